@@ -1,0 +1,122 @@
+/// Bytes: a view of them, a growable buffer, and a reader that checks its bounds.
+///
+/// A buffer and a reader remember their first failure, so a run of calls needs one check at its
+/// end. A zeroed buffer is empty and ready.
+#ifndef RDFCACHE_BASE_BUFFER_H
+#define RDFCACHE_BASE_BUFFER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+typedef struct {
+    const char *data;
+    size_t size;
+} span;
+
+typedef struct {
+    char *data;
+    size_t size;
+    size_t capacity;
+    bool failed;
+} buffer;
+
+typedef struct {
+    span rest;
+    bool failed;
+} reader;
+
+/// NULL gives the empty span.
+static inline span span_of(const void *text)
+{
+    return (span){text, text ? strlen(text) : 0};
+}
+
+static inline bool span_equal(span a, span b)
+{
+    return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
+}
+
+static inline bool span_starts_with(span text, span prefix)
+{
+    return text.size >= prefix.size && span_equal((span){text.data, prefix.size}, prefix);
+}
+
+static inline span span_from(span text, size_t start)
+{
+    return start ? (span){text.data + start, text.size - start} : text;
+}
+
+/// Without leading and trailing ASCII white space.
+span span_trim(span text);
+
+static inline span buffer_span(const buffer *out)
+{
+    return (span){out->data, out->size};
+}
+
+/// Makes room for `more` bytes and a NUL after them.
+bool buffer_reserve(buffer *out, size_t more);
+
+static inline void buffer_add(buffer *out, const void *data, size_t size)
+{
+    if (size && (size < out->capacity - out->size || buffer_reserve(out, size))) {
+        memcpy(out->data + out->size, data, size);
+        out->size += size;
+    }
+}
+
+static inline void buffer_add_byte(buffer *out, int value)
+{
+    char byte = (char)value;
+    buffer_add(out, &byte, 1);
+}
+
+static inline void buffer_add_span(buffer *out, span bytes)
+{
+    buffer_add(out, bytes.data, bytes.size);
+}
+
+/// Seven bits a byte, least significant first.
+void buffer_add_number(buffer *out, uint64_t number);
+
+/// The size, the bytes and a NUL, so that a reader can use the string where it lies.
+void buffer_add_string(buffer *out, span text);
+
+void buffer_printf(buffer *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/// The contents as a C string that lives until the buffer changes; "" after a failure.
+const char *buffer_text(buffer *out);
+
+/// Empties the buffer, forgets a failure and keeps the memory.
+static inline void buffer_clear(buffer *out)
+{
+    out->size = 0;
+    out->failed = false;
+}
+
+void buffer_free(buffer *out);
+
+static inline reader reader_of(span bytes)
+{
+    return (reader){bytes, false};
+}
+
+static inline bool reader_has_more(const reader *in)
+{
+    return !in->failed && in->rest.size > 0;
+}
+
+/// After a failure the readers return zeros and empty strings.
+span read_span(reader *in, size_t size);
+void read_into(reader *in, void *out, size_t size);
+unsigned read_byte(reader *in);
+uint64_t read_number(reader *in);
+
+/// Reads what `buffer_add_string` wrote. A NUL follows the span.
+span read_string(reader *in);
+
+#endif

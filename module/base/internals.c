@@ -1,0 +1,133 @@
+#include "base/internals.h"
+
+#include <stdio.h>
+#include <string.h>
+
+// Only the members up to the last one that is needed.
+
+typedef struct {
+    void *error_data, *error_handler, *warning_data, *warning_handler;
+    void *log_data;
+    librdf_log_func logger;
+} world_head;
+
+typedef struct {
+    librdf_world *world;
+    int usage;
+    librdf_model *model;
+    void *instance;
+    int index_contexts;
+    librdf_storage_factory *factory;
+} storage_head;
+
+typedef struct {
+    void *hash, *buckets;
+    int used, keys, values, bucket_count;
+} memory_hash_head;
+
+typedef struct {
+    librdf_world *world;
+    char *identifier;
+    memory_hash_head *context;
+} hash_head;
+
+typedef struct {
+    char *name, *hash_type, *dir, *indexes;
+    int mode, is_writable, is_new;
+    librdf_hash *options;
+    int hash_count;
+    hash_head **hashes;
+} hashes_head;
+
+static int on_log(void *data, librdf_log_message *message)
+{
+    log_watch *watch = data;
+    if (message->level >= LIBRDF_LOG_ERROR && !watch->saw_error) {
+        watch->saw_error = true;
+        (void)snprintf(watch->first_error, sizeof watch->first_error, "%s",
+                       message->message ? message->message : "");
+    }
+    if (!watch->muted) {
+        librdf_world_set_logger(watch->world, watch->host_data, watch->host_logger);
+        librdf_log_simple(watch->world, message->code, message->level, message->facility,
+                          message->locator, message->message);
+        // The host may have replaced its logger from inside it.
+        const world_head *head = (const world_head *)watch->world;
+        watch->host_data = head->log_data;
+        watch->host_logger = head->logger;
+        librdf_world_set_logger(watch->world, watch, on_log);
+    }
+    return 1;
+}
+
+void log_watch_begin(log_watch *watch, librdf_world *world, bool muted)
+{
+    const world_head *head = (const world_head *)world;
+    watch->world = world;
+    watch->muted = muted;
+    watch->saw_error = false;
+    watch->first_error[0] = '\0';
+    watch->host_data = head->log_data;
+    watch->host_logger = head->logger;
+    librdf_world_set_logger(world, watch, on_log);
+}
+
+bool log_watch_end(log_watch *watch)
+{
+    librdf_world_set_logger(watch->world, watch->host_data, watch->host_logger);
+    return watch->saw_error;
+}
+
+const librdf_storage_factory *storage_factory_of(librdf_storage *storage)
+{
+    return ((const storage_head *)storage)->factory;
+}
+
+int hashes_bucket_count(librdf_storage *storage)
+{
+    const hashes_head *instance = librdf_storage_get_instance(storage);
+    return instance->hashes[0] ? instance->hashes[0]->context->bucket_count : 0;
+}
+
+static bool logger_matches(librdf_world *world)
+{
+    const world_head *head = (const world_head *)world;
+    log_watch watch;
+    log_watch_begin(&watch, world, true);
+    bool matches = head->log_data == &watch && head->logger == on_log;
+    (void)log_watch_end(&watch);
+    return matches;
+}
+
+static bool query_matches(librdf_world *world)
+{
+    static const char text[] = "ASK {}";
+    librdf_query_factory *factory = librdf_get_query_factory(world, "sparql", NULL);
+    if (!factory || factory->context_length != sizeof(rasqal_context))
+        return false;
+    librdf_query *query = librdf_new_query(world, "sparql", NULL, (const void *)text, NULL);
+    bool matches = query && query->factory == factory && context_of(query)->query == query &&
+                   strcmp((const char *)context_of(query)->text, text) == 0;
+    librdf_free_query(query);
+    return matches;
+}
+
+static bool storage_matches(librdf_world *world)
+{
+    librdf_storage *storage = librdf_new_storage(world, "hashes", NULL, "hash-type='memory'");
+    if (!storage)
+        return false;
+    const hashes_head *instance = librdf_storage_get_instance(storage);
+    bool matches = storage_factory_of(storage) == librdf_get_storage_factory(world, "hashes") &&
+                   instance->hash_count == 3 && instance->hashes[0]->world == world &&
+                   instance->hashes[0]->context->hash == instance->hashes[0];
+    librdf_free_storage(storage);
+    return matches;
+}
+
+bool internals_match(librdf_world *world)
+{
+    // The validity tests follow rasqal's engine as well as its structs, hence the exact version.
+    return librdf_version_decimal == 10017 && rasqal_version_decimal == 933 &&
+           logger_matches(world) && query_matches(world) && storage_matches(world);
+}

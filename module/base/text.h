@@ -1,0 +1,21 @@
+/// Text files as people save them.
+#ifndef RDFCACHE_BASE_TEXT_H
+#define RDFCACHE_BASE_TEXT_H
+
+#include "base/buffer.h"
+#include "base/problem.h"
+
+/// Appends a file's bytes; "-" is standard input. A file over `limit` bytes is refused.
+rdfcache_status file_read(const char *path, size_t limit, buffer *out, problem *why);
+
+/// Takes UTF-8, UTF-16 or UTF-32 and gives UTF-8 with no byte-order mark and no NUL. A legacy code
+/// page is refused with the line where it shows, since the bytes do not say which one it is.
+rdfcache_status text_decode(span bytes, const char *path, buffer *out, problem *why);
+
+/// `file_read`, then `text_decode`.
+rdfcache_status text_read(const char *path, size_t limit, buffer *out, problem *why);
+
+/// The size of the well-formed UTF-8 character that `text` starts with, or 0.
+size_t utf8_size(span text);
+
+#endif

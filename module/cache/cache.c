@@ -1,0 +1,171 @@
+#include "cache/cache.h"
+
+#include "base/clock.h"
+#include "base/internals.h"
+#include "cache/modules.h"
+#include "cache/objects.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static const uint64_t default_server_age = 60 * SECOND;
+
+void cache_log(librdf_world *world, librdf_log_level level, const char *format, ...)
+{
+    char text[2 * sizeof(problem)] = "rdfcache: ";
+    size_t start = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text + start, sizeof text - start, format, arguments);
+    va_end(arguments);
+    librdf_log_simple(world, 0, level, LIBRDF_FROM_STORAGE, NULL, text);
+}
+
+void cache_warn(cache *c)
+{
+    folder *f = &c->folder;
+    if (f->file.notice.text[0]) {
+        problem notice = f->file.notice;
+        f->file.notice.text[0] = '\0';
+        cache_log(c->world, LIBRDF_LOG_WARN, "%s", notice.text);
+    }
+    if (f->counts[COUNT_FAILURES] && !c->has_warned) {
+        c->has_warned = true;
+        cache_log(c->world, LIBRDF_LOG_WARN,
+                  "the cache folder %s is unusable (%s); queries run uncached until that is mended",
+                  f->file.dir, f->why.text);
+    }
+}
+
+size_t cache_largest_answer(const cache *c)
+{
+    size_t most = folder_largest_value(&c->folder);
+    return c->options.max_result < most ? (size_t)c->options.max_result : most;
+}
+
+static rdfcache_status init_origin(cache *c, problem *why)
+{
+    if (!origin_init(&c->origin, c->world, &c->folder, c->options.backend, c->name,
+                     c->backend_options))
+        return FAIL_NO_MEMORY(why);
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status open_folder(cache *c, bool can_cache, problem *why)
+{
+    if (!can_cache)
+        return RDFCACHE_OK;
+    if (!c->options.dir) {
+        cache_log(c->world, LIBRDF_LOG_WARN,
+                  "there is no cache folder, since neither XDG_CACHE_HOME nor HOME is set; queries "
+                  "run uncached until cache-dir is given");
+        return RDFCACHE_OK;
+    }
+    char *dir = strdup(c->options.dir);
+    if (!dir)
+        return FAIL_NO_MEMORY(why);
+    c->has_folder = true;
+    (void)folder_open(&c->folder, dir, c->options.folder);
+    cache_warn(c);
+    if (c->origin.is_inexact && !c->options.max_age) {
+        c->options.max_age = default_server_age;
+        cache_log(c->world, LIBRDF_LOG_WARN,
+                  "a write to this %s store that does not come through this cache folder goes "
+                  "unseen for up to 60 seconds; set cache-max-age to choose that bound",
+                  c->options.backend);
+    }
+    return RDFCACHE_OK;
+}
+
+/// `hashes` has no default of its own, and the stores that take no options are in memory.
+static bool default_to_memory(cache *c)
+{
+    char *hash_type = librdf_hash_get(c->backend_options, "hash-type");
+    bool is_chosen = hash_type || strcmp(c->options.backend, "hashes") != 0;
+    librdf_free_memory(hash_type);
+    if (!is_chosen && c->name && (strpbrk(c->name, "./") || access(c->name, F_OK) == 0))
+        cache_log(c->world, LIBRDF_LOG_WARN,
+                  "no backend is named, so '%s' is a store in memory and no file is read or "
+                  "written; add an option such as backend='sqlite'",
+                  c->name);
+    return is_chosen || librdf_hash_put_strings(c->backend_options, "hash-type", "memory") == 0;
+}
+
+static rdfcache_status new_backend(cache *c, problem *why)
+{
+    const char *type = c->options.backend;
+    librdf_storage_factory *factory = modules_find_backend(c->world, type, why);
+    if (!factory)
+        return RDFCACHE_INVALID;
+    // Redland would crash.
+    if (!c->name && (c->origin.kind == &file_origin || c->origin.kind == &bdb_origin))
+        return FAIL(why, RDFCACHE_INVALID, "the backend '%s' needs a name for its store", type);
+    librdf_hash *own = librdf_new_hash_from_hash(c->backend_options);
+    c->origin.backend = own ? librdf_new_storage_from_factory(c->world, factory, c->name, own) : NULL;
+    if (!c->origin.backend)
+        return FAIL(why, RDFCACHE_INVALID, "the backend '%s' refused its name or options", type);
+    return RDFCACHE_OK;
+}
+
+rdfcache_status cache_new(librdf_world *world, const char *name, librdf_hash *given, bool can_cache,
+                          cache **out, problem *why)
+{
+    cache *c = *out = calloc(1, sizeof *c);
+    given = given ? given : librdf_new_hash_from_string(world, NULL, "");
+    if (!c || !given) {
+        librdf_free_hash(given);
+        return FAIL_NO_MEMORY(why);
+    }
+    c->world = world;
+    c->backend_options = given;
+    c->name = name ? strdup(name) : NULL;
+    rdfcache_status status = options_take(given, &c->options, why);
+    if (!status && ((name && !c->name) || !default_to_memory(c)))
+        status = FAIL_NO_MEMORY(why);
+    if (!status)
+        status = init_origin(c, why);
+    if (!status)
+        status = new_backend(c, why);
+    if (!status)
+        status = open_folder(c, can_cache, why);
+    c->origin.is_watched = c->has_folder;
+    return status;
+}
+
+rdfcache_status cache_clone(const cache *original, cache **out, problem *why)
+{
+    cache *c = *out = calloc(1, sizeof *c);
+    if (!c)
+        return FAIL_NO_MEMORY(why);
+    c->world = original->world;
+    c->has_warned = original->has_warned;
+    c->backend_options = librdf_new_hash_from_hash(original->backend_options);
+    c->name = original->name ? librdf_heuristic_gen_name(original->name) : NULL;
+    if (!options_copy(&original->options, &c->options) || !c->backend_options ||
+        (original->name && !c->name))
+        return FAIL_NO_MEMORY(why);
+    rdfcache_status status = init_origin(c, why);
+    if (!status && !(c->origin.backend = librdf_new_storage_from_storage(original->origin.backend)))
+        status = FAIL(why, RDFCACHE_INVALID, "the backend '%s' cannot be cloned", c->origin.type);
+    if (!status)
+        status = open_folder(c, original->has_folder, why);
+    c->origin.is_watched = c->has_folder;
+    return status;
+}
+
+void cache_free(cache *c)
+{
+    if (!c)
+        return;
+    objects_free(c);
+    origin_free(&c->origin);
+    if (c->has_folder)
+        folder_close(&c->folder);
+    options_free(&c->options);
+    if (c->backend_options)
+        librdf_free_hash(c->backend_options);
+    free(c->name);
+    free(c);
+}

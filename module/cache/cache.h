@@ -1,0 +1,53 @@
+/// One open storage's cache: its options, its folder and its backend.
+#ifndef RDFCACHE_CACHE_CACHE_H
+#define RDFCACHE_CACHE_CACHE_H
+
+#include "cache/options.h"
+#include "origin/origin.h"
+
+typedef struct {
+    librdf_world *world;
+    options options;
+    folder folder;
+    origin origin;
+
+    // For clones.
+    char *name;
+    librdf_hash *backend_options;
+
+    bool has_folder; ///< false if there is nowhere to keep one, or Redland is not as expected
+    bool has_warned;
+
+    // What is under way.
+    int evaluating;          ///< rasqal is running, so the look-ups are its own
+    uint64_t lookup_deadline; ///< if not 0, rasqal is given no more triples after this
+    uint64_t failed_lookups;
+    buffer open_objects; ///< a stack; see objects.c
+} cache;
+
+/// Makes the cache and its backend. Takes ownership of `given`.
+/// `*out` must be freed whatever this returns. `can_cache` is false in a Redland that is not known.
+rdfcache_status cache_new(librdf_world *world, const char *name, librdf_hash *given, bool can_cache,
+                          cache **out, problem *why);
+
+/// Clones the backend as Redland does: a new store of the same type, under the next name.
+rdfcache_status cache_clone(const cache *original, cache **out, problem *why);
+
+void cache_free(cache *c);
+
+void cache_log(librdf_world *world, librdf_log_level level, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/// Passes on to the host what went wrong with the folder: damage each time, failure once.
+/// Call it where the host may run, outside any transaction.
+void cache_warn(cache *c);
+
+static inline void cache_count(cache *c, counter which, uint64_t amount)
+{
+    c->folder.counts[which] += amount;
+}
+
+/// The largest answer or object that is stored.
+size_t cache_largest_answer(const cache *c);
+
+#endif

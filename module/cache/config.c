@@ -1,0 +1,137 @@
+#include "cache/config.h"
+
+#include "base/text.h"
+#include "query/rules.h"
+
+#include <ctype.h>
+#include <ini.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    CONFIG_MAX_SIZE = 1 << 20
+};
+
+typedef struct {
+    span rest;
+    span line; ///< the one being parsed, whole and trimmed
+    int number;
+    const char *dir;
+    options *out;
+    rdfcache_status status;
+    problem *why;
+} config_parser;
+
+/// Steps over the no-break spaces that come with text pasted from a page.
+static span trim(span text)
+{
+    static const span no_break = {"\xc2\xa0", 2};
+    for (size_t size = SIZE_MAX; size != text.size;) {
+        size = text.size;
+        text = span_trim(text);
+        if (span_starts_with(text, no_break))
+            text = span_from(text, no_break.size);
+        if (text.size >= 2 && span_equal(span_from(text, text.size - 2), no_break))
+            text.size -= no_break.size;
+    }
+    return text;
+}
+
+static bool is_known_section(span header)
+{
+    const char *end = memchr(header.data, ']', header.size);
+    span name = trim((span){header.data + 1, end ? (size_t)(end - header.data - 1) : 0});
+    static const char *const names[] = {"cache", "rdfcache", "options", "exclude"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (name.size == strlen(names[i]) && strncasecmp(name.data, names[i], name.size) == 0)
+            return true;
+    return false;
+}
+
+/// Gives inih each line trimmed, since it takes an indented one for a continuation. Its buffer is
+/// short and its settings are the whole process's, so values are read from `line` instead.
+static char *next_line(char *out, int size, void *data)
+{
+    config_parser *p = data;
+    if (!p->rest.size || p->status)
+        return NULL;
+    size_t length = 0;
+    while (length < p->rest.size && p->rest.data[length] != '\n' && p->rest.data[length] != '\r')
+        length++;
+    p->line = trim((span){p->rest.data, length});
+    p->rest = span_from(p->rest, length);
+    p->rest = span_from(p->rest, span_starts_with(p->rest, span_of("\r\n")) ? 2 : p->rest.size > 0);
+    p->number++;
+    if (span_starts_with(p->line, span_of("[")) && !is_known_section(p->line))
+        p->status = FAIL(p->why, RDFCACHE_INVALID, "%.*s is not a section; write [cache] or [exclude]",
+                         (int)p->line.size, p->line.data);
+    int shown = p->line.size < (size_t)size - 2 ? (int)p->line.size : size - 2;
+    return snprintf(out, (size_t)size, "%.*s\n", shown, p->line.data) < 0 ? NULL : out;
+}
+
+/// The text after the separator, without a comment or the quotes of an option string.
+static span value_of(span line)
+{
+    size_t start = 0;
+    while (start < line.size && line.data[start] != '=' && line.data[start] != ':')
+        start++;
+    span text = span_from(line, start + (start < line.size));
+    char quote = 0;
+    for (size_t i = 0; i < text.size; i++) {
+        char c = text.data[i];
+        bool starts_word = i == 0 || isspace((unsigned char)text.data[i - 1]);
+        if (quote && c == '\\')
+            i++;
+        else if (quote ? c == quote : starts_word && (c == '"' || c == '\''))
+            quote = (char)(quote ? 0 : c);
+        else if (!quote && i > 0 && starts_word && (c == ';' || c == '#'))
+            text.size = i;
+    }
+    text = trim(text);
+    if (text.size >= 2 && strchr("\"'", text.data[0]) && text.data[text.size - 1] == text.data[0])
+        text = (span){text.data + 1, text.size - 2};
+    return text;
+}
+
+static int on_setting(void *data, const char *section, const char *name, const char *cut_value)
+{
+    (void)cut_value;
+    config_parser *p = data;
+    span value = value_of(p->line);
+    span bare_name = trim(span_of(name));
+    char *key = strndup(bare_name.data, bare_name.size);
+    char *text = strndup(value.data, value.size);
+    for (char *c = key; c && *c; c++)
+        *c = (char)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
+    if (!key || !text)
+        p->status = FAIL_NO_MEMORY(p->why);
+    else if (strcasestr(section, "exclude"))
+        p->status = rules_add(&p->out->rules, key, text, p->why);
+    else
+        p->status = options_set(p->out, key, text, p->dir, p->why);
+    free(key);
+    free(text);
+    return !p->status;
+}
+
+rdfcache_status config_read(const char *path, options *out, problem *why)
+{
+    buffer text = {0};
+    rdfcache_status status = text_read(path, CONFIG_MAX_SIZE, &text, why);
+    // A pipe has no folder, and its relative paths start from the working directory.
+    char *dir = status ? NULL : realpath(path, NULL);
+    if (dir)
+        *strrchr(dir, '/') = '\0';
+    config_parser p = {.rest = buffer_span(&text), .dir = dir, .out = out, .why = why};
+    int bad_line = status ? 0 : ini_parse_stream(next_line, &p, on_setting, &p);
+    if (bad_line < 0)
+        status = FAIL_NO_MEMORY(why);
+    else if (bad_line && (!p.status || bad_line < p.number))
+        status = FAIL(why, RDFCACHE_INVALID, "%s line %d is not a setting; write name = value", path,
+                      bad_line);
+    else if (p.status)
+        status = FAIL(why, p.status, "%s line %d: %s", path, p.number, why->text);
+    free(dir);
+    buffer_free(&text);
+    return status;
+}

@@ -1,0 +1,213 @@
+#include "cache/lookup.h"
+
+#include "base/clock.h"
+#include "validity/graphs.h"
+#include "validity/judge.h"
+
+bool lookup_begin(cache *c, lookup *l, digest key)
+{
+    l->quality = origin_observe(&c->origin, &l->now);
+    l->writes = c->origin.writes;
+    l->began_at = clock_wall_ns();
+    // With the rules in the id, an entry from before a rule is never found.
+    digest parts[] = {c->origin.id, key, digest_of(buffer_span(&c->options.rules))};
+    l->id = digest_of(BYTES_OF(parts));
+    if (l->quality == STATE_UNKNOWN)
+        problem_set(&l->why, c->has_folder ? "the state of the backend is not known at the moment"
+                                           : "there is no cache folder");
+    return l->quality != STATE_UNKNOWN;
+}
+
+bool lookup_is_current(cache *c, const lookup *l)
+{
+    position now;
+    return c->origin.writes == l->writes && origin_observe(&c->origin, &now) != STATE_UNKNOWN &&
+           digest_equal(now.state, l->now.state);
+}
+
+static uint64_t labels_hash(const origin *o)
+{
+    return hash_of(span_of(o->prefix.text), 0) | 1;
+}
+
+static bool is_now(const lookup *l, position p)
+{
+    return digest_equal(p.state, l->now.state);
+}
+
+/// The points at which the answer is known to have been right, the latest first.
+typedef struct {
+    position points[3];
+    bool has_now;
+} known_states;
+
+/// Returns false if there is no answer.
+static bool read_entry(cache *c, store_txn *txn, lookup *l, known_states *known)
+{
+    if (!entries_get_answer(txn, l->id, &l->answer))
+        return false;
+    memcpy(&l->head, l->answer.data, sizeof l->head);
+    const touch *pending = table_find(&c->folder.touches, l->id);
+    bool is_same_answer = pending && digest_equal(pending->computed, l->head.computed.state);
+    *known = (known_states){.points = {is_same_answer ? pending->checked : l->head.computed}};
+    known->points[1] = known->points[2] = l->head.computed;
+    known->has_now = is_now(l, known->points[0]) || is_now(l, l->head.computed);
+    usage use;
+    if (!known->has_now && entries_get_usage(txn, l->id, &use)) {
+        known->points[is_same_answer ? 1 : 0] = use.checked;
+        known->has_now = is_now(l, use.checked);
+    }
+    return (known->has_now && !l->wants_description) ||
+           entries_get_description(txn, l->id, &l->described, &l->about);
+}
+
+static bool survives_changes(cache *c, lookup *l, const known_states *known)
+{
+    uint64_t start = clock_ns();
+    // The pattern test reads a few dozen bytes of log in a nanosecond.
+    size_t limit = (size_t)((1 << 20) + 4 * l->head.cost);
+    buffer scratch = {0};
+    trial t = {.origin = &c->origin, .cause = &l->why};
+    bool is_traced = false;
+    for (size_t i = 0; !is_traced && i < COUNT_OF(known->points); i++)
+        if (i == 0 || !digest_equal(known->points[i].state, known->points[i - 1].state))
+            is_traced = origin_changes_since(&c->origin, known->points[i], limit, &scratch, &t.changes);
+    // The join test needs to know every triple that was removed.
+    if (c->options.join_budget > 0 && !c->origin.is_inexact)
+        t.deadline = start + (uint64_t)(c->options.join_budget * (double)l->head.cost);
+    bool survives = is_traced && judge_entry(&t, &l->about);
+    buffer_free(&scratch);
+    if (!is_traced)
+        problem_set(&l->why, "a write that is not in the change log: it was made without the cache, "
+                             "or too many writes followed");
+    if (survives && t.asked_backend && !lookup_is_current(c, l)) {
+        problem_set(&l->why, "a write by another program while the entry was being checked");
+        return false;
+    }
+    return survives;
+}
+
+lookup_outcome lookup_find(cache *c, lookup *l)
+{
+    store_txn txn;
+    known_states known;
+    rdfcache_status status = folder_read(&c->folder, &txn);
+    bool found = !status && read_entry(c, &txn, l, &known);
+    if (!status)
+        status = folder_end(&c->folder, &txn);
+    if (status && status != RDFCACHE_DAMAGED)
+        return FAIL(&l->why, LOOKUP_UNAVAILABLE, "the cache folder is unusable: %s",
+                    c->folder.why.text);
+    if (status || !found || (l->head.labels && l->head.labels != labels_hash(&c->origin)))
+        return LOOKUP_ABSENT;
+    // An entry from the future, after the clock was set back, counts as very old.
+    if (c->options.max_age && clock_wall_ns() - l->head.computed_at > c->options.max_age)
+        return FAIL(&l->why, LOOKUP_STALE, "growing older than cache-max-age");
+    l->was_judged = !known.has_now;
+    return known.has_now || survives_changes(c, l, &known) ? LOOKUP_HIT : LOOKUP_STALE;
+}
+
+void lookup_record_hit(cache *c, const lookup *l)
+{
+    cache_count(c, COUNT_KEPT, l->was_judged);
+    cache_count(c, COUNT_SAVED, l->head.cost / MICROSECOND);
+    touch *pending = folder_touch(&c->folder, l->id);
+    if (!pending)
+        return;
+    pending->hits++;
+    if (l->quality == STATE_SETTLED) {
+        pending->computed = l->head.computed.state;
+        pending->checked = l->now;
+    }
+}
+
+typedef struct {
+    const lookup *lookup;
+    bool done;
+} stale_job;
+
+static void write_stale(store_txn *txn, void *data)
+{
+    stale_job *job = data;
+    const lookup *l = job->lookup;
+    job->done = entries_invalidate(txn, l->id, l->head.computed.state, l->why.text);
+}
+
+void lookup_record_stale(cache *c, const lookup *l)
+{
+    // For others the entry is still right, and after a rollback it will be for us.
+    stale_job job = {.lookup = l};
+    if (l->quality == STATE_SETTLED && !folder_write(&c->folder, 0, write_stale, &job))
+        cache_count(c, COUNT_INVALIDATIONS, job.done);
+}
+
+typedef struct {
+    digest id;
+    const description *about;
+    span answer;
+} store_job;
+
+static void write_entry(store_txn *txn, void *data)
+{
+    const store_job *job = data;
+    entries_put(txn, job->id, job->about, job->answer);
+}
+
+static bool order_matters(span plans)
+{
+    bool matters = false;
+    for (reader in = reader_of(plans); !matters && reader_has_more(&in);) {
+        plan p;
+        matters = !plan_read(&in, &p) || plan_may_need_order(&p);
+        plan_free(&p);
+    }
+    return matters;
+}
+
+/// Whether another program, with the same data under other labels, could get another answer.
+static bool depends_on_labels(const origin *o, const new_entry *entry)
+{
+    return o->prefix.text[0] && (entry->spells_labels || o->saw_foreign_label ||
+                                 (o->order_follows_labels && order_matters(entry->about.plans)));
+}
+
+rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry)
+{
+    origin *o = &c->origin;
+    description *about = &entry->about;
+    if (l->quality != STATE_SETTLED || o->writes != l->writes ||
+        entry->result.size > cache_largest_answer(c) ||
+        about->text.size + about->plans.size > folder_largest_value(&c->folder))
+        return RDFCACHE_UNCACHEABLE;
+    about->store = o->id;
+    about->store_name = buffer_span(&o->name);
+    about->graphs = graphs_digest(o, about->plans);
+    if (!lookup_is_current(c, l))
+        return RDFCACHE_UNCACHEABLE;
+
+    answer_head head = {
+        .computed = l->now,
+        .spelling = entry->spelling,
+        .labels = depends_on_labels(o, entry) ? labels_hash(o) : 0,
+        .cost = entry->cost,
+        .computed_at = l->began_at,
+    };
+    buffer answer = {0};
+    if (entry->has_result) {
+        buffer_add_span(&answer, BYTES_OF(head));
+        buffer_add_span(&answer, entry->result);
+    }
+    store_job job = {l->id, about, buffer_span(&answer)};
+    rdfcache_status status =
+        answer.failed ? RDFCACHE_NO_MEMORY
+                      : folder_write(&c->folder, entries_weight(about, answer.size), write_entry, &job);
+    cache_count(c, COUNT_STORED, !status && entry->has_result);
+    buffer_free(&answer);
+    return status;
+}
+
+void lookup_free(lookup *l)
+{
+    buffer_free(&l->answer);
+    buffer_free(&l->described);
+}

@@ -1,0 +1,66 @@
+/// Looks an entry up, takes it through the writes since it was last right, and stores a new one.
+#ifndef RDFCACHE_CACHE_LOOKUP_H
+#define RDFCACHE_CACHE_LOOKUP_H
+
+#include "cache/cache.h"
+
+typedef enum {
+    LOOKUP_HIT,
+    LOOKUP_ABSENT,
+    LOOKUP_STALE,
+    LOOKUP_UNAVAILABLE,
+} lookup_outcome;
+
+/// One attempt to answer from the cache, kept until the answer is stored. Start it zeroed.
+typedef struct {
+    digest id;
+    position now; ///< the state that an answer computed from here on belongs to
+    state_quality quality;
+    uint64_t writes;
+    uint64_t began_at; ///< on the wall clock
+    problem why; ///< the entry is stale, or the cache is unavailable
+
+    buffer answer;
+    answer_head head;
+    buffer described;
+    description about; ///< read if the store has changed, or if `wants_description`
+    bool wants_description;
+    bool was_judged;
+} lookup;
+
+/// Notes the store's state and the id of its entry for `key`. False if the cache cannot be used.
+bool lookup_begin(cache *c, lookup *l, digest key);
+
+/// Changes nothing in the cache, and counts nothing.
+lookup_outcome lookup_find(cache *c, lookup *l);
+
+/// The stored bytes, after LOOKUP_HIT.
+static inline span lookup_result(const lookup *l)
+{
+    return span_from(buffer_span(&l->answer), sizeof(answer_head));
+}
+
+/// Counts a hit on the entry, and remembers that it is right in this state.
+void lookup_record_hit(cache *c, const lookup *l);
+
+/// Drops the answer, after LOOKUP_STALE.
+void lookup_record_stale(cache *c, const lookup *l);
+
+/// Whether the store is still in the state that `lookup_begin` saw, and has been all along.
+bool lookup_is_current(cache *c, const lookup *l);
+
+typedef struct {
+    description about; ///< `lookup_store` fills in the store and the graphs
+    digest spelling;
+    uint64_t cost;
+    bool spells_labels; ///< it may hold or depend on the text of a blank node's label
+    bool has_result;    ///< if not, only the description is stored, with its note
+    span result;
+} new_entry;
+
+/// Returns RDFCACHE_UNCACHEABLE if the state has changed or the entry is too large.
+rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry);
+
+void lookup_free(lookup *l);
+
+#endif

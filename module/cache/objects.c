@@ -1,0 +1,156 @@
+#include "cache/objects.h"
+
+#include "base/clock.h"
+#include "cache/lookup.h"
+#include "query/planner.h"
+#include "query/rules.h"
+
+#include <stdlib.h>
+
+enum {
+    MAX_NESTING = 256
+};
+
+typedef struct {
+    lookup lookup;
+    buffer name;
+    buffer plans;
+    table seen; ///< the plans that it has, so that a loop adds each once
+    uint64_t started;
+    bool is_spoiled;
+} open_object;
+
+static size_t depth(const cache *c)
+{
+    return c->open_objects.size / sizeof(open_object);
+}
+
+static open_object *object_at(cache *c, size_t index)
+{
+    return (open_object *)c->open_objects.data + index;
+}
+
+void objects_spoil(cache *c)
+{
+    for (size_t i = 0; i < depth(c); i++)
+        object_at(c, i)->is_spoiled = true;
+}
+
+void objects_depend_on(cache *c, span plans, uint64_t computed_at)
+{
+    digest id = digest_of(plans);
+    for (size_t i = 0; i < depth(c); i++) {
+        open_object *object = object_at(c, i);
+        // Under cache-max-age an object is as old as the oldest answer in it.
+        if (computed_at < object->lookup.began_at)
+            object->lookup.began_at = computed_at;
+        if (object->is_spoiled || table_find(&object->seen, id))
+            continue;
+        buffer_add_span(&object->plans, plans);
+        object->is_spoiled = !table_add(&object->seen, id, 0) || object->plans.failed ||
+                             object->plans.size > cache_largest_answer(c);
+    }
+}
+
+void objects_note_lookup(cache *c, const librdf_statement *partial, const librdf_node *graph)
+{
+    if (!objects_are_open(c) || c->evaluating)
+        return;
+    buffer written = {0};
+    problem why;
+    plan_lookup(partial, graph, &c->origin.prefix, &written);
+    if (written.failed || rules_check(buffer_span(&c->options.rules), buffer_span(&written), NULL, &why))
+        objects_spoil(c);
+    else
+        objects_depend_on(c, buffer_span(&written), UINT64_MAX);
+    buffer_free(&written);
+}
+
+static rdfcache_status hand_out(cache *c, const lookup *l, void **data, size_t *size)
+{
+    span bytes = lookup_result(l);
+    char *copy = malloc(bytes.size + 1);
+    if (!copy)
+        return RDFCACHE_NO_MEMORY;
+    memcpy(copy, bytes.data, bytes.size);
+    copy[bytes.size] = '\0';
+    *data = copy;
+    *size = bytes.size;
+    lookup_record_hit(c, l);
+    cache_count(c, COUNT_OBJECT_HITS, 1);
+    if (objects_are_open(c))
+        objects_depend_on(c, l->about.plans, l->head.computed_at);
+    return RDFCACHE_OK;
+}
+
+static void release(open_object *object)
+{
+    lookup_free(&object->lookup);
+    buffer_free(&object->name);
+    buffer_free(&object->plans);
+    table_free(&object->seen);
+}
+
+rdfcache_status objects_begin(cache *c, const char *name, void **data, size_t *size)
+{
+    *data = NULL;
+    *size = 0;
+    if (depth(c) == MAX_NESTING)
+        return RDFCACHE_INVALID;
+    open_object object = {.lookup.wants_description = objects_are_open(c)};
+    lookup *l = &object.lookup;
+    digest key = digest_add(digest_of(span_of("object")), span_of(name));
+    lookup_outcome outcome = lookup_begin(c, l, key) ? lookup_find(c, l) : LOOKUP_UNAVAILABLE;
+    if (outcome == LOOKUP_HIT) {
+        rdfcache_status status = hand_out(c, l, data, size);
+        release(&object);
+        return status;
+    }
+    if (outcome == LOOKUP_STALE)
+        lookup_record_stale(c, l);
+    cache_count(c, COUNT_OBJECT_MISSES, 1);
+    buffer_add_span(&object.name, span_of(name));
+    object.started = clock_ns();
+    if (object.name.failed || !buffer_reserve(&c->open_objects, sizeof object)) {
+        c->open_objects.failed = false;
+        release(&object);
+        return RDFCACHE_NO_MEMORY;
+    }
+    buffer_add(&c->open_objects, &object, sizeof object);
+    return RDFCACHE_NOT_FOUND;
+}
+
+rdfcache_status objects_end(cache *c, span data)
+{
+    if (!objects_are_open(c))
+        return RDFCACHE_INVALID;
+    open_object *object = object_at(c, depth(c) - 1);
+    new_entry entry = {
+        .about = {.text = buffer_span(&object->name), .plans = buffer_span(&object->plans)},
+        .cost = clock_ns() - object->started,
+        .spells_labels = true,
+        .has_result = true,
+        .result = data,
+    };
+    rdfcache_status status = object->is_spoiled
+                                 ? RDFCACHE_UNCACHEABLE
+                                 : lookup_store(c, &object->lookup, &entry);
+    (void)objects_cancel(c);
+    return status;
+}
+
+rdfcache_status objects_cancel(cache *c)
+{
+    if (!objects_are_open(c))
+        return RDFCACHE_INVALID;
+    release(object_at(c, depth(c) - 1));
+    c->open_objects.size -= sizeof(open_object);
+    return RDFCACHE_OK;
+}
+
+void objects_free(cache *c)
+{
+    while (objects_are_open(c))
+        (void)objects_cancel(c);
+    buffer_free(&c->open_objects);
+}

@@ -1,0 +1,111 @@
+#include "cli/cli.h"
+
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static const struct {
+    unsigned group;
+    char letter;
+    const char *name;
+    const char *value; ///< NULL if it takes none
+    const char *help;
+} flags[FLAG_COUNT] = {
+    [FLAG_DATA] = {TAKES_STORE, 'D', "data", "FILE", "load an RDF file into memory; may repeat"},
+    [FLAG_NAMED] = {TAKES_STORE, 'G', "named", "FILE", "the same, into a graph with the file's URI"},
+    [FLAG_FORMAT] = {TAKES_STORE, 'F', "format", "NAME", "the syntax of those files, if not guessed"},
+    [FLAG_BACKEND] = {TAKES_STORE, 0, "backend", "TYPE", "open a Redland store, such as sqlite"},
+    [FLAG_NAME] = {TAKES_STORE, 0, "name", "NAME", "that store's name or file"},
+    [FLAG_OPTIONS] = {TAKES_STORE, 0, "options", "STRING", "its options and the cache's: a='b',c='d'"},
+    [FLAG_CACHE_DIR] = {TAKES_STORE, 0, "cache-dir", "DIR", "the cache folder"},
+    [FLAG_CONFIG] = {TAKES_STORE, 0, "config", "FILE", "the config file"},
+    [FLAG_EXEC] = {TAKES_QUERY, 'e', "exec", "TEXT", "the query, in place of a FILE (- is stdin)"},
+    [FLAG_INPUT] = {TAKES_QUERY, 'i', "input", "LANGUAGE", "its language; the default is sparql"},
+    [FLAG_BASE] = {TAKES_QUERY, 0, "base", "URI", "its base URI; the default is the file's"},
+    [FLAG_RESULTS] = {TAKES_OUTPUT, 'r', "results", "FORMAT",
+                      "table, xml, json, csv, tsv, html, turtle, ntriples..."},
+    [FLAG_QUIET] = {TAKES_OUTPUT, 'q', "quiet", NULL, "do not say whether it was a hit"},
+    [FLAG_ENTRIES] = {TAKES_SIMULATION, 0, "entries", "N", "the cache's size; the default is 1200"},
+    [FLAG_POLICY] = {TAKES_SIMULATION, 0, "policy", "NAME", "only benefit, acr, lru or lfu"},
+    [FLAG_COSTS] = {TAKES_SIMULATION, 0, "costs", "KIND", "only equal or skewed"},
+    [FLAG_JSON] = {TAKES_JSON, 0, "json", NULL, "print JSON"},
+    [FLAG_HELP] = {TAKES_HELP, 'h', "help", NULL, "print this"},
+};
+
+enum {
+    LONG_ONLY = 256 ///< plus the flag, in place of a letter
+};
+
+void arguments_print_help(unsigned groups)
+{
+    for (int i = 0; i < FLAG_COUNT; i++) {
+        if (!(flags[i].group & groups))
+            continue;
+        int width = flags[i].letter ? printf("  -%c, ", flags[i].letter) : printf("      ");
+        width += printf("--%s %s", flags[i].name, flags[i].value ? flags[i].value : "");
+        printf("%*s%s\n", 26 - width, "", flags[i].help);
+    }
+}
+
+static int code_of(int i)
+{
+    return flags[i].letter ? flags[i].letter : LONG_ONLY + i;
+}
+
+static exit_code take_operands(unsigned groups, arguments *out)
+{
+    if ((groups & TAKES_QUERY) && out->operand_count && !out->values[FLAG_BASE]) {
+        // As in roqet, a URI after the query is its base.
+        const char *last = out->operands[out->operand_count - 1];
+        if (strstr(last, "://") && (out->values[FLAG_EXEC] || out->operand_count > 1))
+            out->values[FLAG_BASE] = out->operands[--out->operand_count];
+    }
+    if ((groups & TAKES_QUERY) && !out->values[FLAG_EXEC]) {
+        if (!out->operand_count)
+            return COMPLAIN(EXIT_MISUSE, "no query is given; add -e TEXT or a query file");
+        out->query_file = out->operands[--out->operand_count];
+    }
+    for (; out->values[FLAG_DATA] && out->operand_count; out->operand_count--)
+        out->files[out->file_count++] = (data_file){*out->operands++, false};
+    if (out->operand_count && !(groups & TAKES_SIMULATION))
+        return COMPLAIN(EXIT_MISUSE, "'%s' is not expected here", out->operands[0]);
+    if (out->file_count && (out->values[FLAG_BACKEND] || out->values[FLAG_NAME]))
+        return COMPLAIN(EXIT_MISUSE, "give data files or --backend and --name, not both");
+    return EXIT_OK;
+}
+
+exit_code arguments_parse(int argc, char **argv, unsigned groups, arguments *out)
+{
+    struct option longs[FLAG_COUNT + 1] = {0};
+    char letters[2 * FLAG_COUNT + 2] = ":";
+    size_t long_count = 0, letter_count = 1;
+    for (int i = 0; i < FLAG_COUNT; i++) {
+        if (!(flags[i].group & groups))
+            continue;
+        longs[long_count++] = (struct option){flags[i].name, flags[i].value != NULL, NULL, code_of(i)};
+        if (flags[i].letter)
+            letters[letter_count++] = flags[i].letter;
+        if (flags[i].letter && flags[i].value)
+            letters[letter_count++] = ':';
+    }
+    *out = (arguments){.files = calloc((size_t)argc, sizeof(data_file))};
+    if (!out->files)
+        return COMPLAIN(EXIT_FAILED, "out of memory");
+    for (int code; (code = getopt_long(argc, argv, letters, longs, NULL)) != -1;) {
+        if (code == ':')
+            return COMPLAIN(EXIT_MISUSE, "%s needs a value", argv[optind - 1]);
+        int i = 0;
+        while (i < FLAG_COUNT && code_of(i) != code)
+            i++;
+        if (i == FLAG_COUNT && optopt > 0 && optopt < LONG_ONLY)
+            return COMPLAIN(EXIT_MISUSE, "%s has no flag -%c", argv[0], optopt);
+        if (i == FLAG_COUNT)
+            return COMPLAIN(EXIT_MISUSE, "%s has no flag %s", argv[0], argv[optind - 1]);
+        out->values[i] = optarg ? optarg : "";
+        if (i == FLAG_DATA || i == FLAG_NAMED)
+            out->files[out->file_count++] = (data_file){out->values[i], i == FLAG_NAMED};
+    }
+    out->operands = argv + optind;
+    out->operand_count = (size_t)(argc - optind);
+    return out->values[FLAG_HELP] ? EXIT_OK : take_operands(groups, out);
+}

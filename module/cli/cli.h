@@ -1,0 +1,105 @@
+/// What the parts of the `rdfcache` command share.
+#ifndef RDFCACHE_CLI_CLI_H
+#define RDFCACHE_CLI_CLI_H
+
+#include "base/buffer.h"
+
+#include <rdfcache/admin.h>
+
+typedef enum {
+    EXIT_OK,
+    EXIT_FAILED,
+    EXIT_MISUSE,
+} exit_code;
+
+/// The flags, in the order of the help text.
+typedef enum {
+    FLAG_DATA,
+    FLAG_NAMED,
+    FLAG_FORMAT,
+    FLAG_BACKEND,
+    FLAG_NAME,
+    FLAG_OPTIONS,
+    FLAG_CACHE_DIR,
+    FLAG_CONFIG,
+    FLAG_EXEC,
+    FLAG_INPUT,
+    FLAG_BASE,
+    FLAG_RESULTS,
+    FLAG_QUIET,
+    FLAG_ENTRIES,
+    FLAG_POLICY,
+    FLAG_COSTS,
+    FLAG_JSON,
+    FLAG_HELP,
+    FLAG_COUNT,
+} flag;
+
+/// A subcommand takes whole groups of flags.
+enum {
+    TAKES_STORE = 1,
+    TAKES_QUERY = 2,
+    TAKES_OUTPUT = 4,
+    TAKES_SIMULATION = 8,
+    TAKES_JSON = 16,
+    TAKES_HELP = 32,
+};
+
+typedef struct {
+    const char *path;
+    bool is_named; ///< it goes into a graph with the file's URI
+} data_file;
+
+typedef struct {
+    const char *values[FLAG_COUNT]; ///< NULL if not given; "" for a flag with no value
+    data_file *files;
+    size_t file_count;
+    const char *query_file;
+    char **operands; ///< those that were not taken for one of the above
+    size_t operand_count;
+} arguments;
+
+/// `argv[0]` is the subcommand. The caller frees `out->files`.
+exit_code arguments_parse(int argc, char **argv, unsigned groups, arguments *out);
+void arguments_print_help(unsigned groups);
+
+static inline bool names_a_store(const arguments *args)
+{
+    return args->file_count || args->values[FLAG_BACKEND] || args->values[FLAG_NAME] ||
+           args->values[FLAG_OPTIONS];
+}
+
+/// Prints "rdfcache: " and the message to standard error.
+void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+#define COMPLAIN(code, ...) (say(__VA_ARGS__), (code))
+
+/// An open store, and the query if the subcommand takes one.
+typedef struct {
+    const arguments *args;
+    librdf_world *world;
+    librdf_storage *storage;
+    librdf_model *model;
+    librdf_query *query;
+    const char *reading; ///< the file that Redland's messages are about
+    unsigned errors;     ///< how many Redland has logged
+} workspace;
+
+/// With no store named, it opens an empty one, through which the folder can be reached.
+/// Close the workspace whatever this returns.
+exit_code workspace_open(workspace *w, const arguments *args, bool takes_query);
+void workspace_close(workspace *w);
+
+exit_code load_data(workspace *w, const data_file *file);
+
+/// Whether the file holds named graphs, going by its name or by --format.
+bool holds_graphs(const arguments *args, const data_file *file);
+
+/// Prints a report from the library, as it is or for people, and releases it.
+/// A report whose member "sound" is false is a failure.
+exit_code print_report(const arguments *args, rdfcache_status status, char *json);
+
+exit_code run_query(workspace *w);
+exit_code run_simulate(const arguments *args);
+
+#endif

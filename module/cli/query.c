@@ -1,0 +1,79 @@
+// rdfcache query
+
+#include "cli/cli.h"
+
+#include "base/clock.h"
+
+#include <stdio.h>
+
+typedef const raptor_syntax_description *(*format_list)(librdf_world *, unsigned);
+
+static exit_code check_format(librdf_world *world, const char *format, format_list list,
+                              const char *what)
+{
+    buffer names = {0};
+    bool is_known = false;
+    const raptor_syntax_description *row;
+    for (unsigned i = 0; (row = list(world, i)); i++) {
+        buffer_printf(&names, " %s", row->names[0]);
+        for (const char *const *name = row->names; *name; name++)
+            is_known |= strcmp(*name, format) == 0;
+    }
+    if (!is_known)
+        say("'%s' is not a format for %s; use one of:%s", format, what, buffer_text(&names));
+    buffer_free(&names);
+    return is_known ? EXIT_OK : EXIT_MISUSE;
+}
+
+static exit_code write_graph(workspace *w, librdf_query_results *results, const char *format)
+{
+    exit_code code = check_format(w->world, format, librdf_serializer_get_description, "a graph");
+    if (code)
+        return code;
+    librdf_serializer *writer = librdf_new_serializer(w->world, format, NULL, NULL);
+    librdf_stream *triples = librdf_query_results_as_stream(results);
+    bool failed = !writer || !triples ||
+                  librdf_serializer_serialize_stream_to_file_handle(writer, stdout, NULL, triples);
+    librdf_free_stream(triples);
+    librdf_free_serializer(writer);
+    return failed ? EXIT_FAILED : EXIT_OK;
+}
+
+static exit_code write_rows(workspace *w, librdf_query_results *results, const char *format)
+{
+    exit_code code = check_format(w->world, format, librdf_query_results_formats_get_description,
+                                  "rows or a boolean");
+    if (!code && librdf_query_results_to_file_handle2(results, stdout, format, NULL, NULL, NULL))
+        code = EXIT_FAILED;
+    return code;
+}
+
+static bool counted(const workspace *w, const char *name)
+{
+    uint64_t count;
+    return rdfcache_counter(w->model, name, &count) == RDFCACHE_OK && count > 0;
+}
+
+exit_code run_query(workspace *w)
+{
+    const char *format = w->args->values[FLAG_RESULTS];
+    // roqet's name for its default.
+    if (format && strcmp(format, "simple") == 0)
+        format = NULL;
+    uint64_t started = clock_ns();
+    librdf_query_results *results = librdf_model_query_execute(w->model, w->query);
+    if (!results && !w->errors)
+        say("Redland cannot run this query; it lacks DESCRIBE, MINUS and updates");
+    if (!results)
+        return EXIT_FAILED;
+    exit_code code = librdf_query_results_is_graph(results) > 0
+                         ? write_graph(w, results, format ? format : "ntriples")
+                         : write_rows(w, results, format ? format : "table");
+    librdf_free_query_results(results);
+    if (code || w->errors)
+        return code ? code : COMPLAIN(EXIT_FAILED, "the answer may be incomplete");
+    if (!w->args->values[FLAG_QUIET] && fflush(stdout) == 0)
+        say("%s, %.2f ms", counted(w, "hits") ? "hit" : counted(w, "misses") ? "miss" : "bypassed",
+            (double)(clock_ns() - started) / (double)MILLISECOND);
+    return EXIT_OK;
+}

@@ -1,0 +1,147 @@
+#include "cli/cli.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    QUERY_FILE_MAX_SIZE = 64 << 20
+};
+
+static int on_log(void *data, librdf_log_message *message)
+{
+    workspace *w = data;
+    bool is_error = message->level >= LIBRDF_LOG_ERROR;
+    span text = span_of(message->message);
+    bool is_ours = span_starts_with(text, span_of("rdfcache: "));
+    const char *kind = is_error ? "" : "warning: ";
+    w->errors += is_error;
+    // rasqal warns about ordinary queries, and only on a miss.
+    if (!is_error && !is_ours && w->query)
+        return 1;
+    if (is_ours)
+        say("%s%s", kind, text.data + strlen("rdfcache: "));
+    else if (w->reading && message->locator && message->locator->line > 0)
+        say("%s%s line %d: %s", kind, w->reading, message->locator->line, text.data);
+    else
+        say("%s%s", kind, text.data);
+    return 1;
+}
+
+static bool set_option(librdf_hash *options, const char *name, const char *value)
+{
+    if (!value)
+        return true;
+    librdf_free_memory(librdf_hash_get_del(options, name));
+    return librdf_hash_put_strings(options, name, value) == 0;
+}
+
+/// Redland drops an option that is not written name='value', and says nothing.
+static bool is_option_string(const char *p)
+{
+    while (*(p += strspn(p, ", \t\r\n"))) {
+        p += strcspn(p, "=,'");
+        if (*p++ != '=' || *(p += strspn(p, " ")) != '\'')
+            return false;
+        for (p++; *p && *p != '\''; p++)
+            p += *p == '\\' && p[1];
+        if (!*p++)
+            return false;
+    }
+    return true;
+}
+
+/// Redland would make an empty store of a misspelt name.
+static bool is_missing(const char *backend, const char *name, librdf_hash *options)
+{
+    return backend && name && (strcmp(backend, "sqlite") == 0 || strcmp(backend, "file") == 0) &&
+           librdf_hash_get_as_boolean(options, "new") <= 0 && access(name, F_OK) != 0;
+}
+
+static exit_code open_storage(workspace *w, librdf_hash *options)
+{
+    const arguments *args = w->args;
+    const char *backend = names_a_store(args) ? args->values[FLAG_BACKEND] : "memory";
+    const char *name = args->values[FLAG_NAME];
+    bool has_graphs = false;
+    for (size_t i = 0; i < args->file_count; i++)
+        has_graphs |= holds_graphs(args, &args->files[i]);
+    // `trees` is the quickest, but has no graphs.
+    if (args->file_count)
+        backend = has_graphs ? "hashes" : "trees";
+    if (!set_option(options, "backend", backend) ||
+        !set_option(options, "hash-type", has_graphs ? "memory" : NULL) ||
+        !set_option(options, "contexts", has_graphs ? "yes" : NULL) ||
+        !set_option(options, "cache-dir", args->values[FLAG_CACHE_DIR]) ||
+        !set_option(options, "cache-config", args->values[FLAG_CONFIG]))
+        return COMPLAIN(EXIT_FAILED, "out of memory");
+    if (is_missing(backend, name, options))
+        return COMPLAIN(EXIT_FAILED, "cannot open the store %s: %s", name, strerror(errno));
+    w->storage = librdf_new_storage_with_options(w->world, "cache", name, options);
+    w->model = w->storage ? librdf_new_model(w->world, w->storage, NULL) : NULL;
+    if (!w->model && !w->errors)
+        say("cannot open the store");
+    return w->model && !w->errors ? EXIT_OK : EXIT_FAILED;
+}
+
+static exit_code read_query(workspace *w)
+{
+    const arguments *args = w->args;
+    const char *file = args->query_file;
+    const char *language = args->values[FLAG_INPUT] ? args->values[FLAG_INPUT] : "sparql";
+    const void *given_base = args->values[FLAG_BASE];
+    buffer text = {0};
+    problem why;
+    if (file && text_read(file, QUERY_FILE_MAX_SIZE, &text, &why)) {
+        buffer_free(&text);
+        return COMPLAIN(EXIT_FAILED, "%s", why.text);
+    }
+    // rasqal refuses a comment that the text ends in.
+    buffer_printf(&text, "%s\n", file ? "" : args->values[FLAG_EXEC]);
+    bool has_base = given_base || (file && strcmp(file, "-") != 0);
+    librdf_uri *base = !has_base    ? NULL
+                       : given_base ? librdf_new_uri(w->world, given_base)
+                                    : librdf_new_uri_from_filename(w->world, file);
+    const void *bytes = buffer_text(&text);
+    bool is_ready = !text.failed && (base || !has_base);
+    w->query = is_ready ? librdf_new_query(w->world, language, NULL, bytes, base) : NULL;
+    librdf_free_uri(base);
+    buffer_free(&text);
+    if (!is_ready)
+        return COMPLAIN(EXIT_FAILED, "the base URI is empty, or memory ran out");
+    return w->query ? EXIT_OK
+                    : COMPLAIN(EXIT_MISUSE, "'%s' is not a query language; try sparql", language);
+}
+
+exit_code workspace_open(workspace *w, const arguments *args, bool takes_query)
+{
+    const char *given = args->values[FLAG_OPTIONS] ? args->values[FLAG_OPTIONS] : "";
+    if (!is_option_string(given))
+        return COMPLAIN(EXIT_MISUSE, "--options is not a list of name='value'; mind the quotes, "
+                                     "as in --options \"contexts='yes'\"");
+    w->world = librdf_new_world();
+    if (!w->world)
+        return COMPLAIN(EXIT_FAILED, "out of memory");
+    librdf_world_set_logger(w->world, w, on_log);
+    librdf_world_open(w->world);
+    librdf_hash *options = librdf_new_hash_from_string(w->world, NULL, given);
+    exit_code code = options && !rdfcache_register(w->world)
+                         ? open_storage(w, options)
+                         : COMPLAIN(EXIT_FAILED, "cannot start Redland");
+    if (options)
+        librdf_free_hash(options);
+    for (size_t i = 0; !code && i < args->file_count; i++)
+        code = load_data(w, &args->files[i]);
+    w->reading = args->query_file ? args->query_file : "the query";
+    return code || !takes_query ? code : read_query(w);
+}
+
+void workspace_close(workspace *w)
+{
+    librdf_free_query(w->query);
+    librdf_free_model(w->model);
+    librdf_free_storage(w->storage);
+    librdf_free_world(w->world);
+}

@@ -1,0 +1,65 @@
+module_include = [public_include, include_directories('.')]
+jansson = dependency('jansson')
+maths = cc.find_library('m')
+base_deps = rdf_deps + [dependency('libxxhash')]
+core_deps = base_deps + [
+  jansson, maths, dependency('lmdb'), dependency('inih'), dependency('sqlite3'),
+  dependency('threads'), cc.find_library('dl', required: false),
+]
+cc.has_header('uthash.h', required: true)
+
+# The command uses these too. They keep no state that two copies could disagree on.
+base = static_library('base',
+  'base/buffer.c', 'base/digest.c', 'base/problem.c', 'base/text.c',
+  include_directories: module_include, dependencies: base_deps, gnu_symbol_visibility: 'hidden')
+
+core_sources = files(
+  'base/internals.c', 'base/table.c',
+  'query/key.c', 'query/keywords.c', 'query/lexer.c', 'query/outline.c', 'query/pattern.c',
+  'query/planner.c', 'query/rules.c', 'query/term.c',
+  'result/result.c',
+  'store/audit.c', 'store/counters.c', 'store/datafile.c', 'store/entries.c', 'store/folder.c',
+  'store/links.c', 'store/policy.c', 'store/records.c', 'store/simulation.c',
+  'origin/bdb.c', 'origin/change.c', 'origin/history.c', 'origin/memory.c', 'origin/origin.c',
+  'origin/server.c', 'origin/sqlite.c',
+  'validity/graphs.c', 'validity/join.c', 'validity/judge.c', 'validity/search.c',
+  'cache/cache.c', 'cache/config.c', 'cache/lookup.c', 'cache/modules.c', 'cache/objects.c',
+  'cache/options.c',
+  'redland/admin.c', 'redland/api.c', 'redland/explain.c', 'redland/hook.c', 'redland/live.c',
+  'redland/rebuild.c', 'redland/recorder.c', 'redland/replay.c', 'redland/report.c',
+  'redland/shadow.c', 'redland/storage.c', 'redland/writers.c',
+)
+core = static_library('core', core_sources,
+  include_directories: module_include, dependencies: core_deps, gnu_symbol_visibility: 'hidden')
+
+# Redland unloads modules before it frees the queries that point into them.
+never_unload = ['-Wl,-z,nodelete']
+library = shared_library('rdfcache',
+  link_whole: [base, core], dependencies: core_deps, link_args: never_unload,
+  version: meson.project_version(), soversion: '0', install: true)
+library_dep = declare_dependency(link_with: library, include_directories: public_include,
+  dependencies: rdf_deps)
+
+library_dir = get_option('prefix') / get_option('libdir')
+module_dir = get_option('moduledir')
+if module_dir == ''
+  is_system_wide = get_option('prefix') in ['/usr', '/usr/local']
+  module_dir = is_system_wide ? redland_module_dir : library_dir / 'redland'
+endif
+rpath = get_option('prefix') == '/usr' ? '' : library_dir
+
+plugin = shared_module('rdf_storage_cache', 'redland/plugin.c',
+  dependencies: [library_dep, cc.find_library('ltdl')], link_args: never_unload,
+  gnu_symbol_visibility: 'hidden', install: true, install_dir: module_dir, install_rpath: rpath)
+plugin_dir = meson.current_build_dir()
+
+command = executable('rdfcache',
+  'cli/arguments.c', 'cli/data.c', 'cli/main.c', 'cli/print.c', 'cli/query.c', 'cli/simulate.c',
+  'cli/workspace.c',
+  include_directories: module_include, link_with: base,
+  dependencies: base_deps + [library_dep, jansson, maths, dependency('liblzma')],
+  install: true, install_rpath: rpath)
+
+import('pkgconfig').generate(name: 'rdfcache', description: 'A SPARQL result cache for Redland',
+  libraries: library, requires: ['redland', 'raptor2', 'rasqal'],
+  variables: ['moduledir=' + module_dir])

@@ -1,0 +1,191 @@
+// `hashes` on Berkeley DB. Its state is a fingerprint of its files.
+//
+// Redland opens the files with a private page cache and no locks. So our own writes reach them at
+// any time, and must be synced before a fingerprint means anything. And after an outside write this
+// handle reads a mix of old and new pages, which no other process may be given.
+
+#include "origin/origin.h"
+
+#include "base/clock.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    digest fingerprint; ///< after the last thing that we did
+    digest mixture;     ///< not zero once the page cache may disagree with the files
+    bool is_dirty;
+    size_t file_count;
+    char paths[]; ///< one string after another
+} bdb_detail;
+
+static bool bdb_init(origin *o, const char *name, librdf_hash *options)
+{
+    static const char *const flags[] = {"contexts", "index-predicates", NULL};
+    static const char *const suffixes[] = {"contexts", "p2so", "sp2o", "po2s", "so2p"};
+    char *dir = librdf_hash_get(options, "dir");
+    buffer text = {0};
+    buffer_printf(&text, "%s%s%s", dir ? dir : "", dir ? "/" : "", name ? name : "");
+    librdf_free_memory(dir);
+    char *stem = text.failed ? NULL : origin_identify_path(o, buffer_text(&text));
+    origin_identify_flags(o, options, flags);
+
+    bdb_detail head = {0};
+    buffer_clear(&text);
+    for (size_t i = 0; stem && i < COUNT_OF(suffixes); i++) {
+        if (i >= 2 || librdf_hash_get_as_boolean(options, flags[i]) > 0) {
+            buffer_printf(&text, "%s-%s.db%c", stem, suffixes[i], 0);
+            head.file_count++;
+        }
+    }
+    bdb_detail *detail = o->detail = stem && !text.failed ? malloc(sizeof head + text.size) : NULL;
+    if (detail) {
+        *detail = head;
+        memcpy(detail->paths, text.data, text.size);
+    }
+    free(stem);
+    buffer_free(&text);
+    o->indexed = 1 << SHAPE(1, 1, 0) | 1 << SHAPE(0, 1, 1) | 1 << SHAPE(1, 0, 1);
+    o->indexes_any_term = true;
+    return detail != NULL;
+}
+
+/// `*trusted_at` is when a further write would be sure to show. File times come from a coarse
+/// clock, and a write within the same tick can leave them as they are.
+static digest take_fingerprint(const origin *o, uint64_t *trusted_at)
+{
+    const bdb_detail *detail = o->detail;
+    digest fingerprint = o->id;
+    const char *path = detail->paths;
+    *trusted_at = 0;
+    for (size_t i = 0; i < detail->file_count; i++, path += strlen(path) + 1) {
+        struct stat file;
+        if (stat(path, &file) != 0)
+            return digest_unique();
+        fingerprint = file_fingerprint(fingerprint, &file);
+        uint64_t tick_end = nanoseconds(file.st_ctim) + (file.st_ctim.tv_nsec ? 1 : 2 * SECOND);
+        *trusted_at = tick_end > *trusted_at ? tick_end : *trusted_at;
+    }
+    return fingerprint;
+}
+
+/// Waits out a tick of the kernel's clock, but not the seconds of an old file system.
+static bool wait_until(uint64_t time)
+{
+    for (uint64_t now; (now = clock_read(CLOCK_REALTIME_COARSE)) < time;) {
+        if (time - now > 20 * MILLISECOND)
+            return false;
+        clock_sleep(MILLISECOND / 2);
+    }
+    return true;
+}
+
+static digest state_of(const bdb_detail *detail)
+{
+    return digest_add(detail->fingerprint, BYTES_OF(detail->mixture));
+}
+
+static void lose_track(origin *o)
+{
+    bdb_detail *detail = o->detail;
+    detail->mixture = digest_unique();
+    history_restart(&o->history, state_of(detail));
+}
+
+/// Takes any change to the files since we last touched them for an outside write.
+static uint64_t check_files(origin *o)
+{
+    bdb_detail *detail = o->detail;
+    uint64_t trusted_at;
+    digest now = take_fingerprint(o, &trusted_at);
+    if (!digest_equal(now, detail->fingerprint)) {
+        detail->fingerprint = now;
+        lose_track(o);
+    }
+    return trusted_at;
+}
+
+static void bdb_before_write(origin *o)
+{
+    (void)check_files(o);
+}
+
+static void bdb_after_write(origin *o)
+{
+    bdb_detail *detail = o->detail;
+    uint64_t trusted_at;
+    detail->fingerprint = take_fingerprint(o, &trusted_at);
+    detail->is_dirty = true;
+}
+
+/// Runs a call that writes out the page cache, and names the state that the files are then in.
+static int write_out(origin *o, int (*call)(librdf_storage *))
+{
+    bdb_detail *detail = o->detail;
+    (void)check_files(o);
+    int failed = call(o->backend);
+    uint64_t trusted_at;
+    detail->fingerprint = take_fingerprint(o, &trusted_at);
+    // Until the tick is over, a further write could be given the same fingerprint.
+    bool is_ambiguous = detail->is_dirty && !wait_until(trusted_at);
+    detail->is_dirty = false;
+    if (failed || is_ambiguous)
+        lose_track(o);
+    else
+        origin_publish(o, state_of(detail));
+    return failed;
+}
+
+static int bdb_sync(origin *o)
+{
+    return write_out(o, librdf_storage_sync);
+}
+
+static int bdb_close(origin *o)
+{
+    return write_out(o, librdf_storage_close);
+}
+
+static int bdb_open(origin *o, librdf_model *model)
+{
+    bdb_detail *detail = o->detail;
+    uint64_t trusted_at;
+    struct stat first;
+    bool is_created = o->starts_empty || stat(detail->paths, &first) != 0;
+    digest before = take_fingerprint(o, &trusted_at);
+    int failed = librdf_storage_open(o->backend, model);
+    detail->fingerprint = take_fingerprint(o, &trusted_at);
+    detail->mixture = (digest){0, 0};
+    history_restart(&o->history, state_of(detail));
+    if (o->opened || (!is_created && !digest_equal(before, detail->fingerprint)))
+        lose_track(o);
+    return failed;
+}
+
+static state_quality bdb_observe(origin *o)
+{
+    const bdb_detail *detail = o->detail;
+    if (detail->is_dirty)
+        (void)bdb_sync(o);
+    uint64_t trusted_at = check_files(o);
+    if (clock_read(CLOCK_REALTIME_COARSE) >= trusted_at)
+        return STATE_SETTLED;
+    return wait_until(trusted_at) && check_files(o) == trusted_at ? STATE_SETTLED : STATE_UNKNOWN;
+}
+
+static bool bdb_is_all_readable(origin *o, uint64_t deadline)
+{
+    (void)deadline;
+    const bdb_detail *detail = o->detail;
+    return o->starts_empty && !detail->mixture.low && !o->wrote_unreadable;
+}
+
+const origin_kind bdb_origin = {
+    .init = bdb_init,
+    .open = bdb_open,
+    .close = bdb_close,
+    .observe = bdb_observe,
+    .before_write = bdb_before_write,
+    .after_write = bdb_after_write,
+    .sync = bdb_sync,
+    .is_all_readable = bdb_is_all_readable,
+};

@@ -1,0 +1,37 @@
+#include "origin/change.h"
+
+void change_write(buffer *log, digest before, change_kind kind, const term terms[4])
+{
+    size_t start = log->size;
+    change_head head = {.before = before, .kind = kind};
+    buffer_add_span(log, BYTES_OF(head));
+    for (int place = SUBJECT; place <= GRAPH; place++) {
+        term_write(log, &terms[place]);
+        head.hashes[place] = terms[place].kind == TERM_NONE ? 0 : term_hash(&terms[place]);
+    }
+    log->failed |= log->size - start > UINT32_MAX;
+    head.size = (uint32_t)(log->size - start);
+    if (!log->failed)
+        memcpy(log->data + start, &head, sizeof head);
+}
+
+void change_terms(const change *c, term terms[4])
+{
+    reader in = reader_of(c->terms);
+    for (int place = SUBJECT; place <= GRAPH; place++)
+        terms[place] = term_read(&in);
+}
+
+void change_print(buffer *out, const change *c)
+{
+    if (c->head.kind == CHANGE_REORDER) {
+        buffer_printf(out, "a write that made the backend reorder its triples");
+    } else if (c->head.kind == CHANGE_ANYTHING) {
+        buffer_printf(out, "a write that could have changed anything");
+    } else {
+        term terms[4];
+        change_terms(c, terms);
+        buffer_printf(out, change_is_removal(c) ? "removing " : "adding ");
+        quad_print(out, terms);
+    }
+}

@@ -1,0 +1,47 @@
+#include "origin/history.h"
+
+void history_restart(history *h, digest state)
+{
+    h->base = h->head = state;
+    h->dropped = 0;
+    buffer_clear(&h->log);
+}
+
+static void drop_older_half(history *h)
+{
+    span rest = buffer_span(&h->log);
+    change c;
+    while (rest.size > HISTORY_MAX_SIZE / 2 && change_read(&rest, &c))
+        continue;
+    h->dropped += h->log.size - rest.size;
+    memmove(h->log.data, rest.data, rest.size);
+    h->log.size = rest.size;
+}
+
+void history_add(history *h, change_kind kind, const term terms[4])
+{
+    size_t start = h->log.size;
+    change_write(&h->log, h->head, kind, terms);
+    if (h->log.failed) {
+        // No earlier state leads here, so nothing older is trusted.
+        h->head = digest_unique();
+        h->dropped += h->log.size + 1;
+        buffer_free(&h->log);
+        return;
+    }
+    h->head = digest_of(span_from(buffer_span(&h->log), start));
+    if (h->log.size > HISTORY_MAX_SIZE - 4096)
+        drop_older_half(h);
+}
+
+bool history_since(const history *h, position from, span *changes)
+{
+    *changes = span_of(NULL);
+    if (digest_equal(from.state, h->head))
+        return true;
+    uint64_t offset = digest_equal(from.state, h->base) ? 0 : from.offset;
+    if (offset < h->dropped || offset - h->dropped > h->log.size)
+        return false;
+    *changes = span_from(buffer_span(&h->log), offset - h->dropped);
+    return span_starts_with(*changes, BYTES_OF(from.state));
+}

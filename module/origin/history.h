@@ -1,0 +1,40 @@
+/// The latest writes through one storage, in memory.
+///
+/// Each state is a hash of the one before and the write, so two programs that make the same writes
+/// from the same start pass through the same states.
+#ifndef RDFCACHE_ORIGIN_HISTORY_H
+#define RDFCACHE_ORIGIN_HISTORY_H
+
+#include "origin/change.h"
+#include "store/entries.h"
+
+enum {
+    HISTORY_MAX_SIZE = 4 << 20
+};
+
+typedef struct {
+    digest base;      ///< the state before the first write
+    digest head;      ///< the state after the last
+    buffer log;
+    uint64_t dropped; ///< bytes cut from the start of the log to keep it within its bound
+} history;
+
+/// Forgets all writes.
+void history_restart(history *h, digest state);
+
+void history_add(history *h, change_kind kind, const term terms[4]);
+
+static inline position history_position(const history *h)
+{
+    return (position){h->head, h->dropped + h->log.size};
+}
+
+static inline bool history_is_empty(const history *h)
+{
+    return history_position(h).offset == 0;
+}
+
+/// The writes after `from`, valid until the next write. False if it does not pass through `from`.
+bool history_since(const history *h, position from, span *changes);
+
+#endif

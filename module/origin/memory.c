@@ -1,0 +1,161 @@
+// Backends that hold their triples in this process, where nobody else can write to them.
+//
+// `trees`, `memory` and in-memory `hashes` start empty, so their state is the hash of their writes.
+// `file` and `uri` parse a document once and never look at it again, so theirs starts as the hash
+// of what was parsed.
+
+#include "origin/origin.h"
+
+#include "base/internals.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    bool is_hashes;
+    int bucket_count;
+} memory_detail;
+
+static bool memory_init(origin *o, const char *name, librdf_hash *options)
+{
+    static const char *const flags[] = {"contexts",  "index-predicates", "index-spo", "index-sop",
+                                        "index-ops", "index-pso",        NULL};
+    memory_detail *detail = o->detail = calloc(1, sizeof *detail);
+    if (!detail)
+        return false;
+    origin_identify(o, span_of(name));
+    origin_identify_flags(o, options, flags);
+    history_restart(&o->history, o->id);
+    o->keeps_history = false;
+    o->mints_labels = o->indexes_any_term = true;
+
+    detail->is_hashes = o->order_follows_labels = strcmp(o->type, "hashes") == 0;
+    if (detail->is_hashes)
+        o->indexed = 1 << SHAPE(1, 1, 0) | 1 << SHAPE(0, 1, 1) | 1 << SHAPE(1, 0, 1);
+    if (strcmp(o->type, "trees") == 0) {
+        bool chosen = false;
+        for (const char *const *flag = flags + 2; *flag; flag++)
+            chosen |= librdf_hash_get_as_boolean(options, *flag) > 0;
+        o->indexed = chosen ? 1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 1, 1) : 0xfe;
+    }
+    return true;
+}
+
+/// Opening or closing empties some of these backends. Which of the two it was goes into the state.
+static void log_reset(origin *o, const char *event)
+{
+    term terms[4] = {{.kind = TERM_LITERAL, .text = span_of(event)}};
+    history_add(&o->history, CHANGE_ANYTHING, terms);
+}
+
+static int memory_open(origin *o, librdf_model *model)
+{
+    log_reset(o, "open");
+    return librdf_storage_open(o->backend, model);
+}
+
+static int memory_close(origin *o)
+{
+    log_reset(o, "close");
+    return librdf_storage_close(o->backend);
+}
+
+static void memory_after_write(origin *o)
+{
+    memory_detail *detail = o->detail;
+    int bucket_count = detail->is_hashes ? hashes_bucket_count(o->backend) : 0;
+    // Until the first query only the data may go into the state, however it was batched.
+    if (bucket_count != detail->bucket_count && o->keeps_history)
+        origin_log(o, CHANGE_REORDER, NULL, NULL);
+    detail->bucket_count = bucket_count;
+}
+
+static state_quality memory_observe(origin *o)
+{
+    // Two programs with other data in stores of one name would keep replacing each other's
+    // entries, so the data at the first query is part of the id.
+    if (!o->keeps_history) {
+        o->keeps_history = true;
+        o->id = digest_add(o->id, BYTES_OF(o->history.head));
+        history_restart(&o->history, o->history.head);
+    }
+    return STATE_SETTLED;
+}
+
+static bool is_all_readable(origin *o, uint64_t deadline)
+{
+    (void)deadline;
+    return !o->wrote_unreadable;
+}
+
+const origin_kind memory_origin = {
+    .init = memory_init,
+    .open = memory_open,
+    .close = memory_close,
+    .observe = memory_observe,
+    .after_write = memory_after_write,
+    .is_all_readable = is_all_readable,
+};
+
+static bool file_init(origin *o, const char *name, librdf_hash *options)
+{
+    (void)options;
+    o->mints_labels = true;
+    if (strcmp(o->type, "uri") == 0) {
+        // A URI may hold a password, so it stays out of the name.
+        o->id = digest_add(o->id, span_of(name));
+        return true;
+    }
+    o->detail = origin_identify_path(o, name ? name : "");
+    return o->detail != NULL;
+}
+
+/// The state that a program is in when it has parsed these triples in this order.
+static digest hash_contents(origin *o)
+{
+    history kept = o->history;
+    o->history = (history){.head = o->id};
+    o->keeps_history = false;
+    librdf_stream *triples = librdf_storage_serialise(o->backend);
+    for (; !librdf_stream_end(triples); (void)librdf_stream_next(triples))
+        origin_log(o, CHANGE_ADD, librdf_stream_get_object(triples), NULL);
+    digest state = triples ? o->history.head : digest_unique();
+    librdf_free_stream(triples);
+    buffer_free(&o->history.log);
+    o->history = kept;
+    o->keeps_history = true;
+    return state;
+}
+
+static int file_open(origin *o, librdf_model *model)
+{
+    history_restart(&o->history, hash_contents(o));
+    return librdf_storage_open(o->backend, model);
+}
+
+/// Links the state to the one that the next program to parse the file will start in.
+static int file_sync(origin *o)
+{
+    origin_publish(o, hash_contents(o));
+    return librdf_storage_sync(o->backend);
+}
+
+static int file_close(origin *o)
+{
+    origin_publish(o, hash_contents(o));
+    return librdf_storage_close(o->backend);
+}
+
+static state_quality file_observe(origin *o)
+{
+    origin_publish(o, o->history.head);
+    return STATE_SETTLED;
+}
+
+const origin_kind file_origin = {
+    .init = file_init,
+    .open = file_open,
+    .close = file_close,
+    .observe = file_observe,
+    .sync = file_sync,
+    .is_all_readable = is_all_readable,
+};

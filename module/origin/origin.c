@@ -1,0 +1,251 @@
+#include "origin/origin.h"
+
+#include "base/clock.h"
+#include "base/internals.h"
+#include "store/links.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static const origin_kind *choose_kind(const char *type, librdf_hash *options)
+{
+    static const struct {
+        const char *type, *hash_type;
+        const origin_kind *kind;
+    } kinds[] = {
+        {"trees", NULL, &memory_origin},      {"memory", NULL, &memory_origin},
+        {"hashes", "memory", &memory_origin}, {"hashes", "bdb", &bdb_origin},
+        {"file", NULL, &file_origin},         {"uri", NULL, &file_origin},
+        {"sqlite", NULL, &sqlite_origin},
+    };
+    const origin_kind *kind = &server_origin;
+    char *hash_type = librdf_hash_get(options, "hash-type");
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (strcmp(kinds[i].type, type) == 0 &&
+            (!kinds[i].hash_type || (hash_type && strcmp(kinds[i].hash_type, hash_type) == 0)))
+            kind = kinds[i].kind;
+    librdf_free_memory(hash_type);
+    return kind;
+}
+
+bool origin_init(origin *o, librdf_world *world, folder *f, const char *type, const char *name,
+                 librdf_hash *options)
+{
+    *o = (origin){.world = world, .folder = f, .type = type, .keeps_history = true};
+    o->kind = choose_kind(type, options);
+    o->starts_empty = librdf_hash_get_as_boolean(options, "new") > 0;
+    // Another version of Redland may answer differently.
+    unsigned versions[] = {librdf_version_decimal, rasqal_version_decimal, raptor_version_decimal};
+    o->id = digest_of(BYTES_OF(versions));
+    origin_identify(o, span_of(type));
+    history_restart(&o->history, digest_unique());
+    return o->kind->init(o, name, options) && !o->name.failed;
+}
+
+void origin_free(origin *o)
+{
+    librdf_free_storage(o->backend);
+    free(o->detail);
+    buffer_free(&o->name);
+    buffer_free(&o->history.log);
+}
+
+int origin_open(origin *o, librdf_model *model)
+{
+    o->writes++;
+    int failed = o->is_watched ? o->kind->open(o, model) : librdf_storage_open(o->backend, model);
+    o->opened += !failed;
+    return failed;
+}
+
+int origin_close(origin *o)
+{
+    o->writes++;
+    o->opened -= o->opened > 0;
+    o->in_transaction = false;
+    return o->is_watched ? o->kind->close(o) : librdf_storage_close(o->backend);
+}
+
+int origin_sync(origin *o)
+{
+    bool is_ours = o->is_watched && o->kind->sync && o->opened && !o->writing;
+    return is_ours ? o->kind->sync(o) : librdf_storage_sync(o->backend);
+}
+
+void origin_begin_write(origin *o)
+{
+    o->writes++;
+    if (o->writing++ == 0 && o->is_watched && o->kind->before_write)
+        o->kind->before_write(o);
+}
+
+void origin_end_write(origin *o)
+{
+    if (--o->writing == 0 && o->is_watched && o->kind->after_write)
+        o->kind->after_write(o);
+}
+
+/// The size of the r<time>r<pid>r that starts a label, or 0.
+static size_t minted_prefix_size(span label)
+{
+    int size = 0;
+    if (label.size)
+        (void)sscanf(label.data, "r%*[0-9]r%*[0-9]r%n", &size);
+    return (size_t)size < sizeof(label_prefix) ? (size_t)size : 0;
+}
+
+static term logged_term(origin *o, const librdf_node *node)
+{
+    term value = term_of_node(node);
+    if (value.kind != TERM_BLANK || !o->mints_labels)
+        return value;
+    if (!o->prefix.text[0])
+        memcpy(o->prefix.text, value.text.data, minted_prefix_size(value.text));
+    value = term_without_prefix(value, &o->prefix);
+    // Whether this one sorts before the minted ones depends on their prefix.
+    o->saw_foreign_label |= value.kind == TERM_BLANK && value.text.size && *value.text.data == 'r';
+    return value;
+}
+
+void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
+                const librdf_node *graph)
+{
+    if (!o->is_watched)
+        return;
+    term terms[4] = {
+        logged_term(o, statement ? statement->subject : NULL),
+        logged_term(o, statement ? statement->predicate : NULL),
+        logged_term(o, statement ? statement->object : NULL),
+        logged_term(o, graph),
+    };
+    if (kind == CHANGE_REMOVE && !graph && o->is_sql)
+        kind = CHANGE_REMOVE_EVERYWHERE;
+    o->wrote_unreadable |= kind == CHANGE_ADD && term_is_unreadable(&terms[OBJECT]);
+    // `trees` takes a missing part for any, and a graph that is no URI upsets every query.
+    bool is_regular = terms[SUBJECT].kind && terms[PREDICATE].kind && terms[OBJECT].kind &&
+                      terms[GRAPH].kind <= TERM_URI;
+    history_add(&o->history, is_regular || !statement ? kind : CHANGE_ANYTHING, terms);
+    if (!o->keeps_history)
+        history_restart(&o->history, o->history.head);
+}
+
+void origin_log_failure(origin *o)
+{
+    // Only a state that is a hash of the writes would claim to know what the store now holds.
+    digest unknown = digest_unique();
+    term terms[4] = {{.kind = TERM_LITERAL, .text = BYTES_OF(unknown)}};
+    if (o->is_watched && o->mints_labels)
+        history_add(&o->history, CHANGE_ANYTHING, terms);
+}
+
+void origin_log_graph_removal(origin *o, librdf_node *graph)
+{
+    if (!o->is_watched)
+        return;
+    log_watch watch;
+    log_watch_begin(&watch, o->world, true);
+    bool can_list = graph && !o->is_inexact && storage_factory_of(o->backend)->context_serialise;
+    librdf_stream *triples = can_list ? librdf_storage_context_as_stream(o->backend, graph) : NULL;
+    for (; !librdf_stream_end(triples); (void)librdf_stream_next(triples))
+        origin_log(o, CHANGE_REMOVE, librdf_stream_get_object(triples), graph);
+    bool listed = triples != NULL;
+    librdf_free_stream(triples);
+    if (log_watch_end(&watch) || !listed)
+        origin_log(o, CHANGE_ANYTHING, NULL, graph);
+}
+
+void origin_rolled_back(origin *o)
+{
+    // A server may have tables that do not roll back.
+    if (!o->is_inexact)
+        history_restart(&o->history, o->history.base);
+}
+
+state_quality origin_observe(origin *o, position *now)
+{
+    bool can_tell = o->is_watched && o->opened && !o->writing;
+    state_quality quality = can_tell ? o->kind->observe(o) : STATE_UNKNOWN;
+    *now = history_position(&o->history);
+    return quality;
+}
+
+bool origin_changes_since(origin *o, position from, size_t limit, buffer *scratch, span *changes)
+{
+    const history *h = &o->history;
+    if (history_since(h, from, changes))
+        return changes->size <= limit;
+    store_txn txn;
+    if (h->dropped || folder_read(o->folder, &txn))
+        return false;
+    buffer_clear(scratch);
+    bool linked = links_follow(&txn, from.state, h->base, limit, scratch);
+    if (folder_end(o->folder, &txn) || !linked)
+        return false;
+    buffer_add_span(scratch, buffer_span(&h->log));
+    *changes = buffer_span(scratch);
+    return !scratch->failed && changes->size <= limit;
+}
+
+void origin_identify(origin *o, span value)
+{
+    o->id = digest_add(o->id, value);
+    if (value.size && o->name.size)
+        buffer_add_byte(&o->name, ' ');
+    buffer_add_span(&o->name, value);
+}
+
+void origin_identify_flags(origin *o, librdf_hash *options, const char *const *names)
+{
+    for (; *names; names++) {
+        bool is_set = librdf_hash_get_as_boolean(options, *names) > 0;
+        o->id = digest_add(o->id, BYTES_OF(is_set));
+    }
+}
+
+char *origin_identify_path(origin *o, const char *path)
+{
+    char *full = realpath(path, NULL);
+    if (!full) {
+        const char *slash = strrchr(path, '/');
+        char *parent = slash ? strndup(path, (size_t)(slash + 1 - path)) : strdup(".");
+        char *real = parent ? realpath(parent, NULL) : NULL;
+        const char *leaf = slash ? slash + 1 : path;
+        if (!real)
+            full = strdup(path);
+        else if (asprintf(&full, "%s/%s", strcmp(real, "/") == 0 ? "" : real, leaf) < 0)
+            full = NULL;
+        free(parent);
+        free(real);
+    }
+    origin_identify(o, span_of(full));
+    return full;
+}
+
+typedef struct {
+    const history *history;
+    digest after;
+} link_job;
+
+static void write_link(store_txn *txn, void *data)
+{
+    const link_job *job = data;
+    links_put(txn, job->history->base, job->after, buffer_span(&job->history->log));
+}
+
+void origin_publish(origin *o, digest state)
+{
+    history *h = &o->history;
+    if (!digest_equal(h->base, state) && !h->dropped &&
+        h->log.size <= folder_largest_value(o->folder) / 2)
+        (void)folder_write(o->folder, record_weight(h->log.size), write_link,
+                           &(link_job){h, state});
+    history_restart(h, state);
+}
+
+digest file_fingerprint(digest seed, const struct stat *file)
+{
+    // The change time cannot be set back, as the modification time can.
+    uint64_t facts[] = {file->st_ino, (uint64_t)file->st_size, nanoseconds(file->st_mtim),
+                        nanoseconds(file->st_ctim)};
+    return digest_add(seed, BYTES_OF(facts));
+}

@@ -1,0 +1,123 @@
+/// The backend, and what state its data is in.
+///
+/// Each kind of backend has its own way to name a state and to notice a write that did not come
+/// through the cache. docs/freshness.md says what that promises.
+#ifndef RDFCACHE_ORIGIN_ORIGIN_H
+#define RDFCACHE_ORIGIN_ORIGIN_H
+
+#include "origin/history.h"
+#include "store/folder.h"
+
+/// Which of a triple's places are given in a look-up: bit SUBJECT, PREDICATE and OBJECT.
+typedef unsigned lookup_shape;
+#define SHAPE(s, p, o) ((s) | (p) << 1 | (o) << 2)
+
+/// How far the state can be trusted at this moment.
+typedef enum {
+    STATE_UNKNOWN,     ///< use no entry and store none
+    STATE_UNCOMMITTED, ///< entries may be used, but nothing may be stored about this state
+    STATE_SETTLED,
+} state_quality;
+
+typedef struct origin origin;
+
+typedef struct {
+    /// Names the store, with `origin_identify`, and sets the traits.
+    bool (*init)(origin *o, const char *name, librdf_hash *options);
+    int (*open)(origin *o, librdf_model *model);
+    int (*close)(origin *o);
+    /// Brings `history` up to date with the backend.
+    state_quality (*observe)(origin *o);
+    // These may be NULL.
+    void (*before_write)(origin *o);
+    void (*after_write)(origin *o);
+    int (*sync)(origin *o);
+    /// Whether the store is known to hold no literal for which `term_is_unreadable`.
+    bool (*is_all_readable)(origin *o, uint64_t deadline);
+} origin_kind;
+
+struct origin {
+    const origin_kind *kind;
+    void *detail; ///< the kind's own; released with free()
+    librdf_world *world;
+    librdf_storage *backend;
+    folder *folder;
+    bool is_watched; ///< if not, there is no folder and calls are only passed on
+
+    // Traits, set by `init`.
+    const char *type;
+    digest id;
+    buffer name;        ///< for people; holds no password
+    uint8_t indexed;    ///< a bit for each `lookup_shape` that needs no scan
+    bool indexes_any_term; ///< that holds for blank nodes and literals as for URIs
+    bool mints_labels;  ///< blank nodes are logged without their `label_prefix`
+    bool order_follows_labels;
+    bool is_sql; ///< removing with no graph removes from all, and a bulk add keeps its graphs
+    bool is_inexact;    ///< the backend can hold writes that are not logged yet, or never
+    bool starts_empty; ///< it was opened with new='yes'
+    bool keeps_history;
+
+    history history;
+    label_prefix prefix;
+    bool saw_foreign_label;
+    bool wrote_unreadable;
+    int opened;
+    int writing;    ///< how many writes are under way
+    bool in_transaction;
+    uint64_t writes; ///< tells two moments apart even if the state came back to what it was
+};
+
+extern const origin_kind memory_origin, file_origin, bdb_origin, sqlite_origin, server_origin;
+
+/// `options` are the backend's. Call `origin_free` whatever this returns.
+bool origin_init(origin *o, librdf_world *world, folder *f, const char *type, const char *name,
+                 librdf_hash *options);
+
+/// Frees the backend too.
+void origin_free(origin *o);
+
+int origin_open(origin *o, librdf_model *model);
+int origin_close(origin *o);
+int origin_sync(origin *o);
+
+/// Brackets every call that can change the backend, commits and rollbacks included.
+void origin_begin_write(origin *o);
+void origin_end_write(origin *o);
+
+/// Logs a change, inside that bracket. `statement` and `graph` may be NULL.
+void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
+                const librdf_node *graph);
+
+/// For an add that failed, and may have stopped anywhere.
+void origin_log_failure(origin *o);
+
+/// Logs the removal of each triple in `graph`, before it is done.
+void origin_log_graph_removal(origin *o, librdf_node *graph);
+
+/// Forgets the writes of a transaction that the backend has rolled back.
+void origin_rolled_back(origin *o);
+
+state_quality origin_observe(origin *o, position *now);
+
+/// The changes from `from` to the state last observed; false if they are not known or are over
+/// `limit` bytes. They lie in `scratch` or in the history.
+bool origin_changes_since(origin *o, position from, size_t limit, buffer *scratch, span *changes);
+
+// For the kinds.
+
+/// Adds to the store's id, and to its name unless `value` is empty.
+void origin_identify(origin *o, span value);
+
+/// Adds the values of these yes-or-no options to the id. The list ends with NULL.
+void origin_identify_flags(origin *o, librdf_hash *options, const char *const *names);
+
+/// Adds the absolute form of `path`, which need not exist, and returns it for the caller to free.
+char *origin_identify_path(origin *o, const char *path);
+
+/// Shares the history as a link to `state`, and starts it anew there.
+void origin_publish(origin *o, digest state);
+
+/// What `stat` says of a file's contents, added to `seed`.
+digest file_fingerprint(digest seed, const struct stat *file);
+
+#endif

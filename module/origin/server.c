@@ -1,0 +1,105 @@
+// A database server, or any backend that rdfcache does not know. Nothing shows when it changes.
+//
+// Its state is a token in the cache folder, which each write through the cache replaces. Writes by
+// others go unseen, so the cache bounds the age of its answers.
+
+#include "origin/origin.h"
+
+#include "base/options_text.h"
+#include "store/links.h"
+
+static bool server_init(origin *o, const char *name, librdf_hash *options)
+{
+    static const char *const shown[] = {"host", "port", "database"};
+    static const char *const ignored[] = {"new", "password", "write", "bulk", NULL};
+    origin_identify(o, span_of(name));
+    for (size_t i = 0; i < COUNT_OF(shown); i++) {
+        char *value = librdf_hash_get(options, shown[i]);
+        origin_identify(o, span_of(value));
+        librdf_free_memory(value);
+    }
+    // Any other option may be what says where an unknown backend keeps its data.
+    bool is_known = strcmp(o->type, "postgresql") == 0 || strcmp(o->type, "mysql") == 0;
+    char *rest = is_known ? NULL : options_text(options, ignored);
+    o->id = digest_add(o->id, span_of(rest));
+    librdf_free_memory(rest);
+    o->is_inexact = o->is_sql = true;
+    return is_known || rest;
+}
+
+typedef struct {
+    origin *origin;
+    digest state;
+    bool is_linked;
+} head_job;
+
+static void move_head(store_txn *txn, void *data)
+{
+    const head_job *job = data;
+    digest before;
+    if (job->is_linked && links_get_head(txn, job->origin->id, &before))
+        links_put(txn, before, job->state, buffer_span(&job->origin->history.log));
+    links_put_head(txn, job->origin->id, job->state);
+}
+
+/// Tells the other users of the folder about the history, and forgets it if that worked.
+static bool announce(origin *o)
+{
+    history *h = &o->history;
+    bool fits = !h->dropped && h->log.size <= folder_largest_value(o->folder) / 2;
+    head_job job = {o, digest_unique(), fits};
+    if (folder_write(o->folder, fits ? record_weight(h->log.size) : 0, move_head, &job)) {
+        folder_discard(o->folder);
+        return false;
+    }
+    history_restart(h, job.state);
+    return true;
+}
+
+static void server_after_write(origin *o)
+{
+    if (!o->in_transaction && !history_is_empty(&o->history))
+        (void)announce(o);
+}
+
+static state_quality server_observe(origin *o)
+{
+    // A transaction may read from a snapshot that is older than the token.
+    if (o->in_transaction || (!history_is_empty(&o->history) && !announce(o)))
+        return STATE_UNKNOWN;
+    store_txn txn;
+    digest state;
+    if (folder_read(o->folder, &txn))
+        return STATE_UNKNOWN;
+    bool found = links_get_head(&txn, o->id, &state);
+    if (folder_end(o->folder, &txn))
+        return STATE_UNKNOWN;
+    if (found)
+        history_restart(&o->history, state);
+    return found || announce(o) ? STATE_SETTLED : STATE_UNKNOWN;
+}
+
+static int server_open(origin *o, librdf_model *model)
+{
+    int failed = librdf_storage_open(o->backend, model);
+    if (o->starts_empty) {
+        origin_log(o, CHANGE_ANYTHING, NULL, NULL);
+        server_after_write(o);
+    }
+    return failed;
+}
+
+static int server_close(origin *o)
+{
+    int failed = librdf_storage_close(o->backend);
+    server_after_write(o);
+    return failed;
+}
+
+const origin_kind server_origin = {
+    .init = server_init,
+    .open = server_open,
+    .close = server_close,
+    .observe = server_observe,
+    .after_write = server_after_write,
+};

@@ -1,0 +1,230 @@
+// `sqlite`. Its state is a fingerprint of the file, with the commit counter in the file's header.
+//
+// The header is read through the backend's own connection. Opening the file ourselves would be
+// fatal to others: closing any descriptor drops all of a process's POSIX locks on the file.
+
+#include "origin/origin.h"
+
+#include "base/clock.h"
+
+#include <sqlite3.h>
+#include <stdlib.h>
+
+enum {
+    HEADER_SIZE = 100,
+    WRITE_VERSION_AT = 18,
+    WRITE_AHEAD_LOG = 2,
+    COUNTER_AT = 24,
+    LITERALS_A_STEP = 256,
+};
+
+typedef struct {
+    sqlite3 *db;    ///< the backend's
+    ino_t inode;    ///< of the file that it has open, or 0
+    digest private; ///< marks the states that only this connection can name
+    char counter[4];
+    digest file_state;
+    bool is_writing;      ///< `version` was taken, and the history holds what was written since
+    int64_t version;      ///< changes when another connection commits; -1 if unknown
+    int64_t last_literal; ///< the literals up to this id are readable
+} sqlite_detail;
+
+static bool sqlite_init(origin *o, const char *name, librdf_hash *options)
+{
+    (void)options;
+    char *path = origin_identify_path(o, name ? name : "");
+    o->detail = path ? calloc(1, sizeof(sqlite_detail)) : NULL;
+    free(path);
+    // Redland's schema has one index on triples, and none on literals or blank nodes.
+    o->indexed = 1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 0, 1) | 1 << SHAPE(1, 1, 1);
+    o->is_sql = true;
+    return o->detail != NULL;
+}
+
+/// The first column of the first row, or -1.
+static int64_t select_number(sqlite3 *db, const char *sql)
+{
+    sqlite3_stmt *statement = NULL;
+    int64_t number = -1;
+    if (sqlite3_prepare_v2(db, sql, -1, &statement, NULL) == SQLITE_OK &&
+        sqlite3_step(statement) == SQLITE_ROW)
+        number = sqlite3_column_int64(statement, 0);
+    (void)sqlite3_finalize(statement);
+    return number;
+}
+
+static int64_t data_version(const sqlite_detail *detail)
+{
+    return select_number(detail->db, "PRAGMA data_version");
+}
+
+static bool read_header(sqlite3 *db, char header[HEADER_SIZE])
+{
+    sqlite3_file *file = NULL;
+    return sqlite3_file_control(db, "main", SQLITE_FCNTL_FILE_POINTER, &file) == SQLITE_OK &&
+           file && file->pMethods && file->pMethods->xRead(file, header, HEADER_SIZE, 0) == SQLITE_OK;
+}
+
+/// Takes no lock. A state read in the middle of a commit is one that nothing was stored for.
+static bool read_state(origin *o, digest *state)
+{
+    sqlite_detail *detail = o->detail;
+    char header[HEADER_SIZE];
+    struct stat file;
+    if (read_header(detail->db, header) && header[WRITE_VERSION_AT] != WRITE_AHEAD_LOG &&
+        stat(sqlite3_db_filename(detail->db, "main"), &file) == 0 && file.st_ino == detail->inode) {
+        *state = file_fingerprint(digest_add(o->id, BYTES_OF(header)), &file);
+        // A file copied over this one can have the same counter, and SQLite would keep its pages.
+        if (!digest_equal(*state, detail->file_state) &&
+            memcmp(header + COUNTER_AT, detail->counter, sizeof detail->counter) <= 0) {
+            (void)sqlite3_db_release_memory(detail->db);
+            detail->last_literal = 0;
+        }
+        memcpy(detail->counter, header + COUNTER_AT, sizeof detail->counter);
+        detail->file_state = *state;
+        return true;
+    }
+    // A write-ahead log leaves the file as it is, and a file that was replaced is ours alone.
+    int64_t facts[] = {data_version(detail), sqlite3_total_changes(detail->db)};
+    *state = digest_add(detail->private, BYTES_OF(facts));
+    return facts[0] >= 0;
+}
+
+static void sqlite_before_write(origin *o)
+{
+    sqlite_detail *detail = o->detail;
+    if (!detail->db || detail->is_writing)
+        return;
+    digest state;
+    detail->is_writing = true;
+    detail->version = data_version(detail);
+    if (!read_state(o, &state))
+        detail->version = -1;
+    history_restart(&o->history, state);
+}
+
+static void sqlite_after_write(origin *o)
+{
+    sqlite_detail *detail = o->detail;
+    // Ask SQLite: Redland reports success for a write whose commit failed, and stays inside it.
+    if (!detail->db || !detail->is_writing || !sqlite3_get_autocommit(detail->db))
+        return;
+    detail->is_writing = false;
+    digest state, again;
+    // The link may hold only our changes, so nobody else may have committed between its ends.
+    if (read_state(o, &state) && detail->version >= 0 && data_version(detail) == detail->version &&
+        read_state(o, &again) && digest_equal(state, again))
+        origin_publish(o, state);
+    else
+        history_restart(&o->history, digest_unique());
+}
+
+static state_quality sqlite_observe(origin *o)
+{
+    sqlite_detail *detail = o->detail;
+    sqlite_after_write(o);
+    if (!detail->db)
+        return STATE_UNKNOWN;
+    if (detail->is_writing) {
+        if (detail->version < 0 || data_version(detail) != detail->version)
+            return STATE_UNKNOWN;
+        return history_is_empty(&o->history) ? STATE_SETTLED : STATE_UNCOMMITTED;
+    }
+    digest state;
+    if (!sqlite3_get_autocommit(detail->db) || !read_state(o, &state))
+        return STATE_UNKNOWN;
+    history_restart(&o->history, state);
+    return STATE_SETTLED;
+}
+
+static _Thread_local sqlite3 **catching;
+
+/// SQLite calls this for each connection that opens, in any thread.
+static int catch_connection(sqlite3 *db, const char **error, const void *api)
+{
+    (void)error;
+    (void)api;
+    if (catching && !*catching)
+        *catching = db;
+    return SQLITE_OK;
+}
+
+static int sqlite_open(origin *o, librdf_model *model)
+{
+    sqlite_detail *detail = o->detail;
+    *detail = (sqlite_detail){.private = digest_unique()};
+    // It stays registered, since another thread may be opening a store too. Should it fail, there
+    // is no connection to watch and nothing is cached.
+    (void)sqlite3_auto_extension((void (*)(void))catch_connection);
+    catching = &detail->db;
+    int failed = librdf_storage_open(o->backend, model);
+    catching = NULL;
+    if (failed)
+        detail->db = NULL;
+
+    struct stat file;
+    int has_moved = 1;
+    const char *path = detail->db ? sqlite3_db_filename(detail->db, "main") : NULL;
+    if (path && stat(path, &file) == 0 &&
+        sqlite3_file_control(detail->db, "main", SQLITE_FCNTL_HAS_MOVED, &has_moved) == SQLITE_OK &&
+        !has_moved)
+        detail->inode = file.st_ino;
+    return failed;
+}
+
+static int sqlite_close(origin *o)
+{
+    sqlite_detail *detail = o->detail;
+    detail->db = NULL;
+    return librdf_storage_close(o->backend);
+}
+
+static bool step_is_readable(sqlite3_stmt *literals, int64_t after)
+{
+    int code = sqlite3_bind_int64(literals, 1, after);
+    while ((code == SQLITE_OK || code == SQLITE_ROW) &&
+           (code = sqlite3_step(literals)) == SQLITE_ROW) {
+        term value = {
+            .kind = TERM_LITERAL,
+            .text = span_of(sqlite3_column_text(literals, 0)),
+            .datatype = span_of(sqlite3_column_text(literals, 1)),
+        };
+        if (term_is_unreadable(&value))
+            break;
+    }
+    return sqlite3_reset(literals) == SQLITE_OK && code == SQLITE_DONE;
+}
+
+/// Redland never deletes from its table of literals, so each is read once, as time allows.
+static bool sqlite_is_all_readable(origin *o, uint64_t deadline)
+{
+    static const char sql[] = "SELECT text, uri FROM literals JOIN uris ON uris.id = datatype "
+                              "WHERE literals.id > ?1 AND literals.id <= ?1 + ?2";
+    sqlite_detail *detail = o->detail;
+    int64_t done = detail->last_literal;
+    int64_t last = select_number(detail->db, "SELECT max(id) FROM literals");
+    if (last < 0 || done == last)
+        return last >= 0;
+    sqlite3_stmt *literals = NULL;
+    bool readable = sqlite3_prepare_v2(detail->db, sql, -1, &literals, NULL) == SQLITE_OK &&
+                    sqlite3_bind_int(literals, 2, LITERALS_A_STEP) == SQLITE_OK;
+    for (bool in_time = true; readable && done < last && in_time; in_time = clock_ns() < deadline) {
+        readable = step_is_readable(literals, done);
+        done += readable ? LITERALS_A_STEP : 0;
+    }
+    (void)sqlite3_finalize(literals);
+    // A rollback gives the ids out again.
+    if (!detail->is_writing)
+        detail->last_literal = done < last ? done : last;
+    return readable && done >= last;
+}
+
+const origin_kind sqlite_origin = {
+    .init = sqlite_init,
+    .open = sqlite_open,
+    .close = sqlite_close,
+    .observe = sqlite_observe,
+    .before_write = sqlite_before_write,
+    .after_write = sqlite_after_write,
+    .is_all_readable = sqlite_is_all_readable,
+};

@@ -1,0 +1,55 @@
+/// Query text to key: texts that must have the same answer get the same digest.
+///
+/// The key is made from tokens, so it says nothing about syntax: an invalid text can share the key
+/// of a valid one. Whoever serves an answer to a new `spelling` has rasqal parse it first.
+#ifndef RDFCACHE_QUERY_KEY_H
+#define RDFCACHE_QUERY_KEY_H
+
+#include "base/digest.h"
+#include "base/problem.h"
+
+enum {
+    QUERY_MAX_SIZE = 1 << 20,
+    QUERY_MAX_DEPTH = 64,
+    QUERY_MAX_NAMES = 1024, ///< of variables, and of prefixes
+};
+
+/// LIMIT and OFFSET as rasqal holds them: -1 is none.
+typedef struct {
+    int limit, offset;
+} query_slice;
+
+/// All that decides an answer, apart from the data.
+typedef struct {
+    const char *language;
+    const char *text;
+    const char *base; ///< NULL means the working directory
+    bool has_slice;   ///< `slice` overrides the text
+    query_slice slice;
+} query_request;
+
+typedef struct {
+    digest id;
+    digest spelling;   ///< of the text as written
+    buffer variables;  ///< spans of the text, in order of first use
+    unsigned traits;   ///< of its keywords
+    query_slice slice; ///< the outermost one, as it applies
+    bool uses_base;
+} query_key;
+
+/// Returns RDFCACHE_UNCACHEABLE, with the reason, for a query that is never cached.
+/// `key` points into `request->text`. Free it whatever this returns.
+rdfcache_status query_key_make(const query_request *request, query_key *key, problem *why);
+
+void query_key_free(query_key *key);
+
+size_t query_key_variable_count(const query_key *key);
+span query_key_variable(const query_key *key, size_t index);
+
+/// The variable's index, or the count of variables if there is none of that name.
+size_t query_key_find_variable(const query_key *key, span name);
+
+/// The base URI that rasqal will use. The caller frees it; NULL if memory ran out.
+char *query_request_base(const query_request *request);
+
+#endif

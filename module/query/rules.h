@@ -1,0 +1,15 @@
+/// The user's exclusion rules: a query that could read a matching triple is never cached.
+#ifndef RDFCACHE_QUERY_RULES_H
+#define RDFCACHE_QUERY_RULES_H
+
+#include "base/problem.h"
+#include "query/pattern.h"
+
+/// Parses a line of the config file's [exclude] section, whose key is `kind`, and appends it.
+rdfcache_status rules_add(buffer *rules, const char *kind, const char *text, problem *why);
+
+/// Returns RDFCACHE_UNCACHEABLE, naming the rule, if one matches a query. `dependencies` is its
+/// plan; `parse`, which may be NULL, gives the graphs that it names with FROM.
+rdfcache_status rules_check(span rules, span dependencies, rasqal_query *parse, problem *why);
+
+#endif

@@ -1,0 +1,240 @@
+// <rdfcache/admin.h>, apart from `rdfcache_explain`.
+
+#include <rdfcache/admin.h>
+
+#include "redland/api.h"
+#include "redland/hook.h"
+#include "redland/live.h"
+#include "redland/report.h"
+#include "store/simulation.h"
+
+/// A call that goes through entries one by one, outside any transaction.
+typedef struct tour tour;
+struct tour {
+    cache *cache;
+    librdf_model *model;
+    rdfcache_scope scope;
+    rdfcache_status (*visit)(tour *t);
+    json_t *found;
+    json_int_t count;
+
+    // The entry at hand.
+    digest id;
+    usage use;
+    const description *about; ///< NULL if it has none
+    bool is_of_this_store;
+};
+
+static rdfcache_status enter(librdf_model *model, char **json, cache **c)
+{
+    if (json)
+        *json = NULL;
+    rdfcache_status status = api_enter(model, json != NULL, c);
+    if (!status && !(*c)->has_folder)
+        return RDFCACHE_UNAVAILABLE;
+    return status ? status : api_leave(*c, folder_flush(&(*c)->folder));
+}
+
+static rdfcache_status take_tour(tour *t)
+{
+    folder *f = &t->cache->folder;
+    buffer bytes = {0};
+    description about;
+    position now;
+    // An in-memory store has its full id only from its first observation.
+    if (t->scope == RDFCACHE_THIS_STORE)
+        (void)origin_observe(&t->cache->origin, &now);
+    rdfcache_status status = RDFCACHE_OK;
+    for (bool first = true; !status; first = false) {
+        store_txn txn;
+        if ((status = folder_read(f, &txn)))
+            break;
+        bool found = entries_next(&txn, &t->id, first) && entries_get_usage(&txn, t->id, &t->use);
+        t->about = found && entries_get_description(&txn, t->id, &bytes, &about) ? &about : NULL;
+        if ((status = folder_end(f, &txn)) || !found)
+            break;
+        t->is_of_this_store = t->about && digest_equal(about.store, t->cache->origin.id);
+        if (t->is_of_this_store || t->scope == RDFCACHE_WHOLE_FOLDER)
+            status = t->visit(t);
+    }
+    t->about = NULL;
+    buffer_free(&bytes);
+    // What was damaged is gone, and so are the entries that were still to come.
+    return api_leave(t->cache, status == RDFCACHE_DAMAGED ? RDFCACHE_OK : status);
+}
+
+static lookup_outcome find_entry(const tour *t, lookup *l)
+{
+    if (!lookup_begin(t->cache, l, t->id))
+        return LOOKUP_UNAVAILABLE;
+    l->id = t->id;
+    return lookup_find(t->cache, l);
+}
+
+static rdfcache_status add_found(tour *t, const char *state)
+{
+    json_t *entry = report_entry(t->id, &t->use, t->about, state);
+    return json_array_append_new(t->found, entry) == 0 ? RDFCACHE_OK : RDFCACHE_NO_MEMORY;
+}
+
+static rdfcache_status list_entry(tour *t)
+{
+    const char *state = report_stage(&t->use);
+    if (t->scope == RDFCACHE_THIS_STORE && t->use.stage == ENTRY_STORED) {
+        lookup l = {0};
+        state = find_entry(t, &l) == LOOKUP_HIT ? "fresh" : "stale";
+        lookup_free(&l);
+    }
+    return t->about || t->use.pinned ? add_found(t, state) : RDFCACHE_OK;
+}
+
+rdfcache_status rdfcache_list(librdf_model *model, rdfcache_scope scope, char **json)
+{
+    tour t = {.model = model, .scope = scope, .visit = list_entry};
+    rdfcache_status status = enter(model, json, &t.cache);
+    if (status)
+        return status;
+    t.found = json_array();
+    return report_finish(t.found, t.found ? take_tour(&t) : RDFCACHE_NO_MEMORY, json);
+}
+
+static void write_removal(store_txn *txn, void *data)
+{
+    entries_remove(txn, ((const tour *)data)->id);
+}
+
+static rdfcache_status remove_entry(tour *t)
+{
+    return folder_write(&t->cache->folder, 0, write_removal, t);
+}
+
+static rdfcache_status purge_entry(tour *t)
+{
+    t->count++;
+    return remove_entry(t);
+}
+
+static rdfcache_status read_ledger(cache *c, ledger *totals)
+{
+    store_txn txn;
+    *totals = (ledger){.size = c->folder.size};
+    rdfcache_status status = folder_read(&c->folder, &txn);
+    if (status)
+        return status;
+    (void)record_get_fixed(&txn, key_in(TABLE_LEDGER), totals, sizeof *totals);
+    return api_leave(c, folder_end(&c->folder, &txn));
+}
+
+rdfcache_status rdfcache_purge(librdf_model *model, rdfcache_scope scope, char **json)
+{
+    tour t = {.model = model, .scope = scope, .visit = purge_entry};
+    ledger totals;
+    rdfcache_status status = enter(model, json, &t.cache);
+    if (status)
+        return status;
+    if (scope == RDFCACHE_THIS_STORE) {
+        status = take_tour(&t);
+    } else if (!(status = read_ledger(t.cache, &totals))) {
+        t.count = (json_int_t)totals.entries;
+        status = api_leave(t.cache, folder_empty(&t.cache->folder, &totals));
+    }
+    return report_finish(json_pack("{sI}", "removed", t.count), status, json);
+}
+
+rdfcache_status rdfcache_stats(librdf_model *model, char **json)
+{
+    cache *c;
+    ledger totals;
+    rdfcache_status status = enter(model, json, &c);
+    if (status || (status = read_ledger(c, &totals)))
+        return status;
+    uint64_t asked = totals.counters[COUNT_HITS] + totals.counters[COUNT_MISSES];
+    json_t *report = json_pack(
+        "{so si sI sI ss sI sf}", "folder", report_text(span_of(c->folder.file.dir)), "format",
+        FORMAT_VERSION, "size_limit", (json_int_t)totals.size, "size_on_disk",
+        (json_int_t)c->folder.file.sealed.st_size, "eviction",
+        eviction_policies[totals.policy % POLICY_COUNT].name, "entries", (json_int_t)totals.entries,
+        "hit_share", asked ? (double)totals.counters[COUNT_HITS] / (double)asked : 0.0);
+    for (int i = 0; report && !status && i < COUNTER_COUNT; i++)
+        if (json_object_set_new(report, counter_table[i].name,
+                                json_integer((json_int_t)totals.counters[i])))
+            status = RDFCACHE_NO_MEMORY;
+    return report_finish(report, status, json);
+}
+
+/// Whether the backend's answer has the rows of `stored`. True if the store changes meanwhile.
+static bool backend_agrees(const tour *t, librdf_query *query, const lookup *stored)
+{
+    shadow *s = shadow_new(t->cache, t->model, query);
+    if (!s)
+        return false;
+    s->request.has_slice = s->live.skips_store = true;
+    s->request.slice = (query_slice){t->about->limit, t->about->offset};
+    problem why;
+    result_view was, is;
+    bool agrees = !query_key_make(&s->request, &s->key, &why) &&
+                  lookup_begin(t->cache, &s->lookup, s->key.id) && shadow_parse_quietly(s, &why) &&
+                  live_start(s, true) && live_read_all(s) &&
+                  result_open(lookup_result(stored), SIZE_MAX, &was) &&
+                  result_open(buffer_span(&s->live.writer.bytes), SIZE_MAX, &is) &&
+                  digest_equal(result_digest(was), result_digest(is));
+    shadow_free(s);
+    return agrees || !lookup_is_current(t->cache, stored);
+}
+
+static rdfcache_status check_entry(tour *t)
+{
+    const description *about = t->about;
+    librdf_world *world = t->cache->world;
+    lookup l = {0};
+    rdfcache_status status = RDFCACHE_OK;
+    if (about->language.size && find_entry(t, &l) == LOOKUP_HIT) {
+        librdf_uri *base =
+            about->base.size ? librdf_new_uri(world, (const void *)about->base.data) : NULL;
+        librdf_query *query =
+            librdf_new_query(world, about->language.data, NULL, (const void *)about->text.data, base);
+        t->count++;
+        if (!query || (about->base.size && !base))
+            status = RDFCACHE_NO_MEMORY;
+        else if (!backend_agrees(t, query, &l) && !(status = add_found(t, "wrong")))
+            status = remove_entry(t);
+        librdf_free_query(query);
+        librdf_free_uri(base);
+    }
+    lookup_free(&l);
+    return status;
+}
+
+rdfcache_status rdfcache_check(librdf_model *model, char **json)
+{
+    tour t = {.model = model, .scope = RDFCACHE_THIS_STORE, .visit = check_entry};
+    rdfcache_status status = enter(model, json, &t.cache);
+    if (status)
+        return status;
+    folder *f = &t.cache->folder;
+    t.found = json_array();
+    status = t.found ? api_leave(t.cache, folder_audit(f)) : RDFCACHE_NO_MEMORY;
+    if (!status)
+        status = take_tour(&t);
+    bool is_sound = !f->file.was_damaged && json_array_size(t.found) == 0;
+    json_t *report = json_pack("{sb sb sI so}", "sound", is_sound, "damaged", f->file.was_damaged, "checked", t.count,
+                               "wrong", t.found);
+    return report_finish(report, status, json);
+}
+
+rdfcache_status rdfcache_simulate_eviction(const char *dir, const char *policy, uint64_t entries,
+                                           const rdfcache_access *trace, size_t length, char **json)
+{
+    if (json)
+        *json = NULL;
+    size_t index = policy ? policy_find(policy) : POLICY_COUNT;
+    if (!dir || !json || !trace || !length || !entries || index == POLICY_COUNT)
+        return RDFCACHE_INVALID;
+    simulation_outcome outcome = {0};
+    rdfcache_status status = simulate_eviction(dir, index, entries, trace, length, &outcome);
+    json_t *report =
+        json_pack("{ss sI sf sf}", "policy", eviction_policies[index].name, "hits",
+                  (json_int_t)outcome.hits, "hit_share", (double)outcome.hits / (double)length,
+                  "saved_share", outcome.total > 0 ? outcome.saved / outcome.total : 0.0);
+    return report_finish(report, status, json);
+}

@@ -1,0 +1,208 @@
+#include "redland/hook.h"
+
+#include "base/clock.h"
+#include "cache/objects.h"
+#include "query/planner.h"
+#include "query/rules.h"
+#include "redland/live.h"
+#include "redland/recorder.h"
+#include "redland/replay.h"
+#include "redland/storage.h"
+
+#include <pthread.h>
+
+/// Redland's methods, which are the same in every world. Set once, under the lock.
+static librdf_query_factory plain;
+static pthread_mutex_t install_lock = PTHREAD_MUTEX_INITIALIZER;
+
+librdf_query_results *hook_execute_plainly(librdf_query *query, librdf_model *model)
+{
+    return plain.execute(query, model);
+}
+
+rdfcache_status hook_plan(shadow *s, bool quietly, problem *why)
+{
+    if (quietly ? !shadow_parse_quietly(s, why) : !shadow_parse(s))
+        return RDFCACHE_INVALID;
+    rasqal_query *parse = context_of(s->own)->parse;
+    buffer *plans = &s->live.plans;
+    plan_query(parse, s->request.text, &s->key, plans);
+    if (plans->failed)
+        return FAIL_NO_MEMORY(why);
+    return rules_check(buffer_span(&s->cache->options.rules), buffer_span(plans), parse, why);
+}
+
+static bool serve_hit(shadow *s)
+{
+    lookup *l = &s->lookup;
+    problem why;
+    if ((!digest_equal(l->head.spelling, s->key.spelling) && !shadow_parse_quietly(s, &why)) ||
+        !replay_start(s, lookup_result(l)))
+        return false;
+    cache_count(s->cache, COUNT_HITS, 1);
+    lookup_record_hit(s->cache, l);
+    if (objects_are_open(s->cache))
+        objects_depend_on(s->cache, l->about.plans, l->head.computed_at);
+    return true;
+}
+
+static void note_miss_for_objects(shadow *s)
+{
+    // It is too early to know whether the slice leaves any row out.
+    if (s->key.slice.limit >= 0 || s->key.slice.offset > 0)
+        plan_add_flags(&s->live.plans, PLAN_NEEDS_ORDER);
+    objects_depend_on(s->cache, buffer_span(&s->live.plans), s->lookup.began_at);
+}
+
+static bool serve_miss(shadow *s)
+{
+    cache *c = s->cache;
+    problem why;
+    log_watch watch;
+    uint64_t started = clock_ns();
+    log_watch_begin(&watch, c->world, false);
+    rdfcache_status status = hook_plan(s, false, &why);
+    bool is_cacheable = !log_watch_end(&watch) && !status;
+    s->live.cost = clock_ns() - started;
+    bool has_results = status != RDFCACHE_INVALID &&
+                       live_start(s, is_cacheable && s->lookup.quality == STATE_SETTLED);
+    cache_count(c, is_cacheable && has_results ? COUNT_MISSES : COUNT_BYPASSED, 1);
+    if (!is_cacheable || !has_results)
+        objects_spoil(c);
+    else if (objects_are_open(c))
+        note_miss_for_objects(s);
+    return has_results;
+}
+
+static lookup_outcome find(shadow *s)
+{
+    lookup *l = &s->lookup;
+    l->wants_description = objects_are_open(s->cache);
+    if (query_key_make(&s->request, &s->key, &l->why) || !lookup_begin(s->cache, l, s->key.id))
+        return LOOKUP_UNAVAILABLE;
+    lookup_outcome outcome = lookup_find(s->cache, l);
+    if (outcome == LOOKUP_STALE)
+        lookup_record_stale(s->cache, l);
+    return outcome;
+}
+
+/// As Redland does: the query keeps the model alive, which also marks it as having run.
+static void bind_to_model(librdf_query *query, librdf_model *model)
+{
+    librdf_model *last = context_of(query)->model;
+    librdf_model_add_reference(model);
+    context_of(query)->model = model;
+    librdf_free_model(last);
+}
+
+static librdf_query_results *execute(librdf_query *query, librdf_model *model)
+{
+    cache *c = storage_cache_of(model);
+    if (!c)
+        return plain.execute(query, model);
+    shadow *s = shadow_new(c, model, query);
+    lookup_outcome outcome = s ? find(s) : LOOKUP_UNAVAILABLE;
+    cache_warn(c);
+    if (outcome == LOOKUP_UNAVAILABLE) {
+        if (s)
+            shadow_free(s);
+        cache_count(c, COUNT_BYPASSED, 1);
+        objects_spoil(c);
+        return plain.execute(query, model);
+    }
+    bind_to_model(query, model);
+    if ((outcome == LOOKUP_HIT && serve_hit(s)) || serve_miss(s))
+        return shadow_results(s);
+    shadow_free(s);
+    return NULL;
+}
+
+/// A query has a limit and an offset only once it is parsed, which running it would have done.
+static librdf_query *parsed(librdf_query *query)
+{
+    const rasqal_context *context = context_of(query);
+    if (context->model) {
+        log_watch watch;
+        log_watch_begin(&watch, query->world, true);
+        (void)rasqal_query_prepare(context->parse, context->text, context->base);
+        (void)log_watch_end(&watch);
+    }
+    return query;
+}
+
+static int get_limit(librdf_query *query)
+{
+    return plain.get_limit(parsed(query));
+}
+
+static int get_offset(librdf_query *query)
+{
+    return plain.get_offset(parsed(query));
+}
+
+/// rasqal applies a new limit or offset to results that are being read. No recording can follow
+/// that, so those results go on from a run of their own.
+static int set_slice(librdf_query *query, int value, int (*get)(librdf_query *),
+                     int (*set)(librdf_query *, int))
+{
+    bool changes = get(parsed(query)) != value;
+    for (librdf_query_results *r = query->results; changes && r; r = r->next) {
+        if (!is_shadow(r))
+            continue;
+        shadow *s = shadow_of(r);
+        recorder_abandon(s, NULL);
+        objects_spoil(s->cache);
+        if (live_is_running(s) || live_restart(s))
+            (void)set(s->own, value);
+    }
+    return set(query, value);
+}
+
+static int set_limit(librdf_query *query, int limit)
+{
+    return set_slice(query, limit, plain.get_limit, plain.set_limit);
+}
+
+static int set_offset(librdf_query *query, int offset)
+{
+    return set_slice(query, offset, plain.get_offset, plain.set_offset);
+}
+
+bool hook_covers(const librdf_query *query)
+{
+    return query->factory->execute == execute;
+}
+
+static void wrap_factories(librdf_world *world)
+{
+    if (!plain.execute)
+        plain = *librdf_get_query_factory(world, "sparql", NULL);
+    for (librdf_query_factory *f = librdf_get_query_factory(world, NULL, NULL); f; f = f->next) {
+        if (f->execute != plain.execute)
+            continue;
+        f->execute = execute;
+        f->get_limit = get_limit;
+        f->set_limit = set_limit;
+        f->get_offset = get_offset;
+        f->set_offset = set_offset;
+    }
+}
+
+bool hook_install(librdf_world *world)
+{
+    static bool has_warned;
+    bool matches = internals_match(world);
+    if (pthread_mutex_lock(&install_lock) != 0)
+        return false;
+    bool warns = !matches && !has_warned;
+    has_warned |= warns;
+    if (matches)
+        wrap_factories(world);
+    (void)pthread_mutex_unlock(&install_lock);
+    if (warns)
+        cache_log(world, LIBRDF_LOG_WARN,
+                  "this rdfcache is made for librdf 1.0.17 and rasqal 0.9.33, and found %s and %s "
+                  "or a build that differs from them; queries run uncached",
+                  librdf_version_string, rasqal_version_string);
+    return matches;
+}

@@ -1,0 +1,247 @@
+#include "redland/replay.h"
+
+#include "redland/rebuild.h"
+
+#include <stdlib.h>
+
+static const result_summary *summary_of(librdf_query_results *results)
+{
+    return &shadow_of(results)->replay.view.summary;
+}
+
+static int is_bindings(librdf_query_results *results)
+{
+    return summary_of(results)->type == RASQAL_QUERY_RESULTS_BINDINGS;
+}
+
+static int is_boolean(librdf_query_results *results)
+{
+    return summary_of(results)->type == RASQAL_QUERY_RESULTS_BOOLEAN;
+}
+
+static int is_graph(librdf_query_results *results)
+{
+    return summary_of(results)->type == RASQAL_QUERY_RESULTS_GRAPH;
+}
+
+static int is_syntax(librdf_query_results *results)
+{
+    return summary_of(results)->type == RASQAL_QUERY_RESULTS_SYNTAX;
+}
+
+static int get_boolean(librdf_query_results *results)
+{
+    return is_boolean(results) ? summary_of(results)->boolean : -1;
+}
+
+static bool advance(shadow *s)
+{
+    replay_state *r = &s->replay;
+    r->is_finished |= s->reached >= r->view.summary.rows;
+    r->has_row = !r->is_finished;
+    for (size_t i = 0; r->has_row && i < r->view.summary.columns; i++) {
+        term value = term_read(&r->view.rows);
+        if (value.kind != TERM_REPEAT) {
+            librdf_free_node(r->nodes[i]);
+            r->nodes[i] = NULL;
+            r->terms[i] = value;
+        }
+    }
+    s->reached += r->has_row;
+    return r->has_row;
+}
+
+/// As in rasqal, no row is fetched until a call needs one.
+static bool ensure_row(librdf_query_results *results)
+{
+    shadow *s = shadow_of(results);
+    return is_bindings(results) && (s->replay.has_row || advance(s));
+}
+
+static librdf_node *template_node(const shadow *s, const term *value)
+{
+    const rasqal_literal *literal;
+    const char *label = shadow_template_label(s, value->number, &literal);
+    buffer text = {0};
+    buffer_printf(&text, "%s%s", value->text.data, label ? label : "");
+    term blank = {.kind = TERM_BLANK, .text = buffer_span(&text)};
+    librdf_node *node = text.failed ? NULL : term_to_node(&blank, s->cache->world, NULL);
+    buffer_free(&text);
+    return node;
+}
+
+static librdf_node *new_node(shadow *s, size_t column)
+{
+    replay_state *r = &s->replay;
+    const term *value = &r->terms[column];
+    if (!r->nodes[column])
+        r->nodes[column] = value->kind == TERM_TEMPLATE
+                               ? template_node(s, value)
+                               : term_to_node(value, s->cache->world, &s->cache->origin.prefix);
+    return r->nodes[column] ? librdf_new_node_from_node(r->nodes[column]) : NULL;
+}
+
+static librdf_statement *next_triple(shadow *s)
+{
+    if (!advance(s))
+        return NULL;
+    librdf_statement *triple = librdf_new_statement_from_nodes(s->cache->world, new_node(s, 0),
+                                                               new_node(s, 1), new_node(s, 2));
+    if (triple && triple->subject && triple->predicate && triple->object)
+        return triple;
+    librdf_free_statement(triple);
+    cache_log(s->cache->world, LIBRDF_LOG_ERROR, "out of memory; the graph is cut short");
+    return NULL;
+}
+
+static int get_count(librdf_query_results *results)
+{
+    const shadow *s = shadow_of(results);
+    if (s->replay.is_finished)
+        return summary_of(results)->count_after;
+    return s->replay.has_row && is_bindings(results) ? (int)s->reached
+                                                     : summary_of(results)->count_before;
+}
+
+static int next_row(librdf_query_results *results)
+{
+    return !is_bindings(results) || !advance(shadow_of(results));
+}
+
+static int finished(librdf_query_results *results)
+{
+    return !ensure_row(results);
+}
+
+static int get_bindings_count(librdf_query_results *results)
+{
+    (void)ensure_row(results);
+    return is_bindings(results) ? (int)summary_of(results)->columns : -1;
+}
+
+static librdf_node *get_value(librdf_query_results *results, int column)
+{
+    shadow *s = shadow_of(results);
+    if (!is_bindings(results) || !s->replay.has_row || column >= (int)summary_of(results)->columns)
+        return NULL;
+    return new_node(s, (size_t)column);
+}
+
+static int get_bindings(librdf_query_results *results, const char ***names, librdf_node **values)
+{
+    if (!is_bindings(results))
+        return 1;
+    // rasqal has no list of names for rows with no columns.
+    if (ensure_row(results) && names)
+        *names = summary_of(results)->columns ? shadow_of(results)->replay.names : NULL;
+    for (int i = 0; values && i < (int)summary_of(results)->columns; i++)
+        values[i] = get_value(results, i);
+    return 0;
+}
+
+static const char *get_name(librdf_query_results *results, int column)
+{
+    if (!ensure_row(results) || column >= (int)summary_of(results)->columns)
+        return NULL;
+    return shadow_of(results)->replay.names[column];
+}
+
+static librdf_node *get_value_by_name(librdf_query_results *results, const char *name)
+{
+    const char **names = shadow_of(results)->replay.names;
+    for (int i = 0; name && ensure_row(results) && names[i]; i++)
+        if (strcmp(names[i], name) == 0)
+            return get_value(results, i);
+    return NULL;
+}
+
+static int format(raptor_iostream *out, librdf_query_results_formatter *formatter,
+                  librdf_query_results *results, librdf_uri *base)
+{
+    shadow *s = shadow_of(results);
+    replay_state *r = &s->replay;
+    result_view whole = r->view;
+    whole.rows = r->first_row;
+    uint32_t steps = is_bindings(results) ? s->reached + r->is_finished : 0;
+    int failed = rebuild_and_format(s->cache, whole, r->names, steps, formatter->formatter, out, base);
+    if (!failed && is_bindings(results)) {
+        r->has_row = false;
+        r->is_finished = true;
+        s->reached = r->view.summary.rows;
+    }
+    return failed;
+}
+
+static librdf_query_factory replay_methods = {
+    .terminate = shadow_terminate,
+    .as_stream = shadow_as_stream,
+    .get_count = get_count,
+    .next_row = next_row,
+    .finished = finished,
+    .get_bindings = get_bindings,
+    .get_value = get_value,
+    .get_name = get_name,
+    .get_value_by_name = get_value_by_name,
+    .get_bindings_count = get_bindings_count,
+    .free_results = shadow_free_results,
+    .is_bindings = is_bindings,
+    .is_boolean = is_boolean,
+    .is_graph = is_graph,
+    .is_syntax = is_syntax,
+    .get_boolean = get_boolean,
+    .new_formatter = shadow_new_formatter,
+    .free_formatter = shadow_free_formatter,
+    .format = format,
+};
+
+static bool read_names(shadow *s)
+{
+    replay_state *r = &s->replay;
+    size_t count = 0;
+    for (; reader_has_more(&r->view.names); count++) {
+        term name = term_read(&r->view.names);
+        span text = name.kind == TERM_VARIABLE ? query_key_variable(&s->key, name.number) : name.text;
+        buffer_add_span(&r->name_text, text);
+        buffer_add_byte(&r->name_text, 0);
+    }
+    const char *name = r->name_text.data;
+    for (size_t i = 0; !r->name_text.failed && i < count; i++, name += strlen(name) + 1)
+        r->names[i] = name;
+    return !r->name_text.failed;
+}
+
+bool replay_start(shadow *s, span bytes)
+{
+    replay_state *r = &s->replay;
+    problem why;
+    if (!result_open(bytes, query_key_variable_count(&s->key), &r->view))
+        return false;
+    size_t slots = (size_t)r->view.summary.columns + 1;
+    r->first_row = r->view.rows;
+    r->terms = calloc(slots, sizeof(term));
+    r->nodes = calloc(slots, sizeof(librdf_node *));
+    r->names = calloc(slots, sizeof(char *));
+    if (!r->terms || !r->nodes || !r->names || !read_names(s) ||
+        (r->view.summary.has_template_blanks && !s->own && !shadow_parse_quietly(s, &why))) {
+        replay_free(s);
+        return false;
+    }
+    s->carrier->factory = &replay_methods;
+    s->next_triple = r->view.summary.type == RASQAL_QUERY_RESULTS_GRAPH ? next_triple : NULL;
+    uint32_t reached = s->reached;
+    for (s->reached = 0; s->reached < reached && advance(s);)
+        continue;
+    return true;
+}
+
+void replay_free(shadow *s)
+{
+    replay_state *r = &s->replay;
+    for (size_t i = 0; r->nodes && i < r->view.summary.columns; i++)
+        librdf_free_node(r->nodes[i]);
+    free(r->terms);
+    free(r->nodes);
+    free(r->names);
+    buffer_free(&r->name_text);
+    *r = (replay_state){0};
+}

@@ -1,0 +1,269 @@
+#include "redland/storage.h"
+
+#include "base/clock.h"
+#include "base/internals.h"
+#include "cache/objects.h"
+#include "redland/hook.h"
+
+#include <inttypes.h>
+#include <stdatomic.h>
+#include <stdio.h>
+
+/// Until this is set, no storage may be looked into.
+static atomic_bool knows_layout;
+
+static librdf_storage *backend_of(librdf_storage *storage)
+{
+    return cache_in(storage)->origin.backend;
+}
+
+static int adopt(librdf_storage *storage, cache *c, rdfcache_status status, const problem *why)
+{
+    librdf_storage_set_instance(storage, c);
+    if (status)
+        cache_log(librdf_storage_get_world(storage), LIBRDF_LOG_ERROR, "%s", why->text);
+    return status != RDFCACHE_OK;
+}
+
+static int init(librdf_storage *storage, const char *name, librdf_hash *given)
+{
+    librdf_world *world = librdf_storage_get_world(storage);
+    bool can_cache = hook_install(world);
+    if (can_cache)
+        knows_layout = true;
+    cache *c;
+    problem why;
+    rdfcache_status status = cache_new(world, name, given, can_cache, &c, &why);
+    return adopt(storage, c, status, &why);
+}
+
+static int clone_storage(librdf_storage *storage, librdf_storage *original)
+{
+    cache *c;
+    problem why;
+    rdfcache_status status = cache_clone(cache_in(original), &c, &why);
+    return adopt(storage, c, status, &why);
+}
+
+static void terminate(librdf_storage *storage)
+{
+    cache_free(cache_in(storage));
+}
+
+static int open_storage(librdf_storage *storage, librdf_model *model)
+{
+    return origin_open(&cache_in(storage)->origin, model);
+}
+
+/// Redland's bindings often close a storage and never free it, so the counts are written here.
+static int flushed(cache *c, int failed)
+{
+    if (c->has_folder) {
+        (void)folder_flush(&c->folder);
+        cache_warn(c);
+    }
+    return failed;
+}
+
+static int close_storage(librdf_storage *storage)
+{
+    return flushed(cache_in(storage), origin_close(&cache_in(storage)->origin));
+}
+
+static int sync_storage(librdf_storage *storage)
+{
+    return flushed(cache_in(storage), origin_sync(&cache_in(storage)->origin));
+}
+
+/// The backend, for a look-up that open objects then depend on. NULL matches anything.
+static librdf_storage *reading(librdf_storage *storage, librdf_node *subject, librdf_node *predicate,
+                               librdf_node *object, librdf_node *graph)
+{
+    cache *c = cache_in(storage);
+    if (objects_are_open(c)) {
+        librdf_statement partial = {.subject = subject, .predicate = predicate, .object = object};
+        objects_note_lookup(c, &partial, graph);
+    }
+    return c->origin.backend;
+}
+
+static librdf_storage *reading_like(librdf_storage *storage, librdf_statement *like,
+                                    librdf_node *graph)
+{
+    return like ? reading(storage, like->subject, like->predicate, like->object, graph)
+                : reading(storage, NULL, NULL, NULL, graph);
+}
+
+static int size(librdf_storage *storage)
+{
+    return librdf_storage_size(reading_like(storage, NULL, NULL));
+}
+
+static int contains_statement(librdf_storage *storage, librdf_statement *statement)
+{
+    return librdf_storage_contains_statement(reading_like(storage, statement, NULL), statement);
+}
+
+static int has_arc_in(librdf_storage *storage, librdf_node *node, librdf_node *property)
+{
+    return librdf_storage_has_arc_in(reading(storage, NULL, property, node, NULL), node, property);
+}
+
+static int has_arc_out(librdf_storage *storage, librdf_node *node, librdf_node *property)
+{
+    return librdf_storage_has_arc_out(reading(storage, node, property, NULL, NULL), node, property);
+}
+
+static librdf_iterator *get_arcs_in(librdf_storage *storage, librdf_node *node)
+{
+    return librdf_storage_get_arcs_in(reading(storage, NULL, NULL, node, NULL), node);
+}
+
+static librdf_iterator *get_arcs_out(librdf_storage *storage, librdf_node *node)
+{
+    return librdf_storage_get_arcs_out(reading(storage, node, NULL, NULL, NULL), node);
+}
+
+static librdf_iterator *get_contexts(librdf_storage *storage)
+{
+    return librdf_storage_get_contexts(reading_like(storage, NULL, NULL));
+}
+
+/// rasqal takes a look-up that fails for one with no match, and says nothing.
+static librdf_stream *checked(librdf_storage *storage, librdf_stream *stream)
+{
+    cache *c = cache_in(storage);
+    c->failed_lookups += !stream;
+    if (!stream && !c->lookup_deadline)
+        objects_spoil(c);
+    return stream;
+}
+
+/// Failing its look-ups is the only way to stop rasqal.
+static bool is_overdue(librdf_storage *storage)
+{
+    uint64_t deadline = cache_in(storage)->lookup_deadline;
+    return deadline && clock_ns() > deadline;
+}
+
+static librdf_stream *serialise(librdf_storage *storage)
+{
+    return checked(storage, librdf_storage_serialise(reading_like(storage, NULL, NULL)));
+}
+
+static librdf_stream *find_statements(librdf_storage *storage, librdf_statement *like)
+{
+    librdf_storage *backend = reading_like(storage, like, NULL);
+    return checked(storage,
+                   is_overdue(storage) ? NULL : librdf_storage_find_statements(backend, like));
+}
+
+static librdf_stream *find_in_context(librdf_storage *storage, librdf_statement *like,
+                                      librdf_node *graph)
+{
+    librdf_storage *backend = reading_like(storage, like, graph);
+    return checked(storage, is_overdue(storage)
+                                ? NULL
+                                : librdf_storage_find_statements_in_context(backend, like, graph));
+}
+
+static librdf_stream *find_with_options(librdf_storage *storage, librdf_statement *like,
+                                        librdf_node *graph, librdf_hash *search_options)
+{
+    // An option such as match-substring can match any object.
+    librdf_storage *backend = reading_like(storage, search_options ? NULL : like, graph);
+    return checked(storage,
+                   librdf_storage_find_statements_with_options(backend, like, graph, search_options));
+}
+
+static librdf_stream *context_serialise(librdf_storage *storage, librdf_node *graph)
+{
+    librdf_storage *backend = reading_like(storage, NULL, graph);
+    return checked(storage, librdf_storage_context_as_stream(backend, graph));
+}
+
+static librdf_node *get_feature(librdf_storage *storage, librdf_uri *feature)
+{
+    cache *c = cache_in(storage);
+    span name = span_of(feature ? librdf_uri_as_string(feature) : NULL);
+    if (!span_starts_with(name, span_of(RDFCACHE_FEATURE_PREFIX)))
+        return librdf_storage_get_feature(c->origin.backend, feature);
+    counter which = counter_find(name.data + strlen(RDFCACHE_FEATURE_PREFIX));
+    char text[24];
+    if (which == COUNTER_COUNT ||
+        snprintf(text, sizeof text, "%" PRIu64, c->folder.counts[which]) < 0)
+        return NULL;
+    return librdf_new_node_from_literal(c->world, (const unsigned char *)text, NULL, 0);
+}
+
+static int set_feature(librdf_storage *storage, librdf_uri *feature, librdf_node *value)
+{
+    return librdf_storage_set_feature(backend_of(storage), feature, value);
+}
+
+static void *transaction_get_handle(librdf_storage *storage)
+{
+    return librdf_storage_transaction_get_handle(backend_of(storage));
+}
+
+static int supports_query(librdf_storage *storage, librdf_query *query)
+{
+    return librdf_storage_supports_query(backend_of(storage), query);
+}
+
+/// For a language that the backend runs by itself, and that may write.
+static librdf_query_results *query_execute(librdf_storage *storage, librdf_query *query)
+{
+    cache *c = cache_in(storage);
+    cache_count(c, COUNT_BYPASSED, 1);
+    objects_spoil(c);
+    origin_begin_write(&c->origin);
+    if (c->origin.is_inexact)
+        origin_log(&c->origin, CHANGE_ANYTHING, NULL, NULL);
+    librdf_query_results *results = librdf_storage_query_execute(c->origin.backend, query);
+    origin_end_write(&c->origin);
+    return results;
+}
+
+static void describe(librdf_storage_factory *factory)
+{
+    // With no find_sources, find_arcs and find_targets, Redland asks find_statements, and the
+    // backend then picks its own index as it would without the cache.
+    factory->version = LIBRDF_STORAGE_INTERFACE_VERSION;
+    factory->init = init;
+    factory->clone = clone_storage;
+    factory->terminate = terminate;
+    factory->open = open_storage;
+    factory->close = close_storage;
+    factory->sync = sync_storage;
+    factory->size = size;
+    factory->contains_statement = contains_statement;
+    factory->has_arc_in = has_arc_in;
+    factory->has_arc_out = has_arc_out;
+    factory->get_arcs_in = get_arcs_in;
+    factory->get_arcs_out = get_arcs_out;
+    factory->get_contexts = get_contexts;
+    factory->serialise = serialise;
+    factory->find_statements = find_statements;
+    factory->find_statements_in_context = find_in_context;
+    factory->find_statements_with_options = find_with_options;
+    factory->context_serialise = context_serialise;
+    factory->get_feature = get_feature;
+    factory->set_feature = set_feature;
+    factory->transaction_get_handle = transaction_get_handle;
+    factory->supports_query = supports_query;
+    factory->query_execute = query_execute;
+    storage_add_writers(factory);
+}
+
+int storage_register(librdf_world *world)
+{
+    return librdf_storage_register_factory(world, "cache", "SPARQL result cache over another store",
+                                           describe);
+}
+
+cache *storage_cache_of(librdf_model *model)
+{
+    librdf_storage *storage = model && knows_layout ? librdf_model_get_storage(model) : NULL;
+    return storage && storage_factory_of(storage)->init == init ? cache_in(storage) : NULL;
+}

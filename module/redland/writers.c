@@ -1,0 +1,170 @@
+// The storage methods that can change the backend.
+
+#include "redland/storage.h"
+
+static origin *begin(librdf_storage *storage)
+{
+    origin *o = &cache_in(storage)->origin;
+    origin_begin_write(o);
+    return o;
+}
+
+static origin *begin_change(librdf_storage *storage, change_kind kind, librdf_statement *statement,
+                            librdf_node *graph)
+{
+    origin *o = begin(storage);
+    origin_log(o, kind, statement, graph);
+    return o;
+}
+
+static int end(origin *o, int failed)
+{
+    origin_end_write(o);
+    return failed;
+}
+
+static int end_add(origin *o, int failed)
+{
+    if (failed)
+        origin_log_failure(o);
+    return end(o, failed);
+}
+
+static int add_statement(librdf_storage *storage, librdf_statement *statement)
+{
+    origin *o = begin_change(storage, CHANGE_ADD, statement, NULL);
+    return end_add(o, librdf_storage_add_statement(o->backend, statement));
+}
+
+static int remove_statement(librdf_storage *storage, librdf_statement *statement)
+{
+    origin *o = begin_change(storage, CHANGE_REMOVE, statement, NULL);
+    return end(o, librdf_storage_remove_statement(o->backend, statement));
+}
+
+static int context_add_statement(librdf_storage *storage, librdf_node *graph,
+                                 librdf_statement *statement)
+{
+    origin *o = begin_change(storage, CHANGE_ADD, statement, graph);
+    return end_add(o, librdf_storage_context_add_statement(o->backend, graph, statement));
+}
+
+static int context_remove_statement(librdf_storage *storage, librdf_node *graph,
+                                    librdf_statement *statement)
+{
+    origin *o = begin_change(storage, CHANGE_REMOVE, statement, graph);
+    return end(o, librdf_storage_context_remove_statement(o->backend, graph, statement));
+}
+
+static int context_remove_statements(librdf_storage *storage, librdf_node *graph)
+{
+    origin *o = begin(storage);
+    origin_log_graph_removal(o, graph);
+    return end(o, librdf_storage_context_remove_statements(o->backend, graph));
+}
+
+/// A stream that logs each statement as the backend takes it, so a bulk add stays one call.
+typedef struct {
+    origin *origin;
+    librdf_stream *source;
+    librdf_node *graph;
+    bool is_logged;
+} tap;
+
+static int tap_is_end(void *data)
+{
+    return librdf_stream_end(((tap *)data)->source);
+}
+
+static int tap_next(void *data)
+{
+    tap *t = data;
+    t->is_logged = false;
+    return librdf_stream_next(t->source);
+}
+
+static void *tap_get(void *data, int what)
+{
+    tap *t = data;
+    if (what != LIBRDF_STREAM_GET_METHOD_GET_OBJECT)
+        return librdf_stream_get_context2(t->source);
+    librdf_statement *statement = librdf_stream_get_object(t->source);
+    if (statement && !t->is_logged) {
+        // Only the SQL backends heed the graph that a stream gives.
+        bool heeds_graph = !t->graph && t->origin->is_sql;
+        origin_log(t->origin, CHANGE_ADD, statement,
+                   heeds_graph ? librdf_stream_get_context2(t->source) : t->graph);
+    }
+    t->is_logged = true;
+    return statement;
+}
+
+static int context_add_statements(librdf_storage *storage, librdf_node *graph, librdf_stream *source)
+{
+    origin *o = begin(storage);
+    tap t = {.origin = o, .source = source, .graph = graph};
+    librdf_stream *tapped =
+        source ? librdf_new_stream(o->world, &t, tap_is_end, tap_next, tap_get, NULL) : NULL;
+    if (source && !tapped)
+        return end(o, 1);
+    int failed = librdf_storage_context_add_statements(o->backend, graph, tapped);
+    librdf_free_stream(tapped);
+    return end_add(o, failed);
+}
+
+static int add_statements(librdf_storage *storage, librdf_stream *source)
+{
+    return context_add_statements(storage, NULL, source);
+}
+
+static int end_start(origin *o, int failed)
+{
+    o->in_transaction |= !failed;
+    return end(o, failed);
+}
+
+static int transaction_start(librdf_storage *storage)
+{
+    origin *o = begin(storage);
+    return end_start(o, librdf_storage_transaction_start(o->backend));
+}
+
+static int transaction_start_with_handle(librdf_storage *storage, void *handle)
+{
+    origin *o = begin(storage);
+    return end_start(o, librdf_storage_transaction_start_with_handle(o->backend, handle));
+}
+
+static int transaction_commit(librdf_storage *storage)
+{
+    origin *o = begin(storage);
+    int failed = librdf_storage_transaction_commit(o->backend);
+    // A server ends the transaction even if the commit fails; SQLite is asked directly.
+    o->in_transaction = false;
+    return end(o, failed);
+}
+
+static int transaction_rollback(librdf_storage *storage)
+{
+    origin *o = begin(storage);
+    int failed = librdf_storage_transaction_rollback(o->backend);
+    o->in_transaction = false;
+    if (!failed)
+        origin_rolled_back(o);
+    return end(o, failed);
+}
+
+void storage_add_writers(librdf_storage_factory *factory)
+{
+    factory->add_statement = add_statement;
+    factory->add_statements = add_statements;
+    factory->remove_statement = remove_statement;
+    factory->context_add_statement = context_add_statement;
+    factory->context_add_statements = context_add_statements;
+    factory->context_remove_statement = context_remove_statement;
+    factory->context_remove_statements = context_remove_statements;
+    factory->transaction_start = transaction_start;
+    factory->transaction_start_with_handle = transaction_start_with_handle;
+    factory->transaction_commit = transaction_commit;
+    factory->transaction_rollback = transaction_rollback;
+}

@@ -1,0 +1,262 @@
+#include "store/entries.h"
+
+#include <errno.h>
+
+enum {
+    PART_USAGE,
+    PART_DESCRIPTION,
+    PART_ANSWER,
+    PART_END,
+    NOTE_ROOM = sizeof(problem),
+};
+
+static record_key part_key(digest id, char part)
+{
+    return key_with(key_with(key_in(TABLE_ENTRIES), BYTES_OF(id)), BYTES_OF(part));
+}
+
+bool entries_get_usage(store_txn *txn, digest id, usage *out)
+{
+    *out = (usage){0};
+    return record_get_fixed(txn, part_key(id, PART_USAGE), out, sizeof *out);
+}
+
+bool entries_get_answer(store_txn *txn, digest id, buffer *out)
+{
+    buffer_clear(out);
+    return record_get(txn, part_key(id, PART_ANSWER), out) && out->size >= sizeof(answer_head);
+}
+
+bool entries_get_description(store_txn *txn, digest id, buffer *bytes, description *out)
+{
+    buffer_clear(bytes);
+    if (!record_get(txn, part_key(id, PART_DESCRIPTION), bytes))
+        return false;
+    reader in = reader_of(buffer_span(bytes));
+    read_into(&in, out, offsetof(description, store_name));
+    span *strings[] = {&out->store_name, &out->language, &out->base,
+                       &out->text,       &out->plans,    &out->note};
+    for (size_t i = 0; i < COUNT_OF(strings); i++)
+        *strings[i] = read_string(&in);
+    if (in.failed)
+        txn_mark_damaged(txn);
+    return !in.failed;
+}
+
+/// Returns the weight of the record.
+static uint64_t put_description(store_txn *txn, digest id, const description *about)
+{
+    buffer bytes = {0};
+    buffer_add(&bytes, about, offsetof(description, store_name));
+    span strings[] = {about->store_name, about->language, about->base,
+                      about->text,       about->plans,    about->note};
+    for (size_t i = 0; i < COUNT_OF(strings); i++)
+        buffer_add_string(&bytes, strings[i]);
+    if (bytes.failed && !txn->error)
+        txn->error = ENOMEM;
+    record_put(txn, part_key(id, PART_DESCRIPTION), buffer_span(&bytes));
+    uint64_t weight = record_weight(bytes.size);
+    buffer_free(&bytes);
+    return weight;
+}
+
+uint64_t entries_weight(const description *about, size_t answer_size)
+{
+    size_t described = sizeof *about + about->store_name.size + about->language.size +
+                       about->base.size + about->text.size + about->plans.size + NOTE_ROOM;
+    return record_weight(described) + record_weight(answer_size) + 2 * record_weight(sizeof(usage));
+}
+
+bool entries_next(store_txn *txn, digest *id, bool first)
+{
+    record_key key = first ? key_in(TABLE_ENTRIES) : part_key(*id, PART_END);
+    if (!record_seek(txn, &key))
+        return false;
+    memcpy(id, key.bytes + 1, sizeof *id);
+    return true;
+}
+
+// The index of ranks and the queue of ghosts.
+
+static bool is_resident(const usage *use)
+{
+    return use->stage == ENTRY_STORED || use->stage == ENTRY_INVALIDATED;
+}
+
+/// The rank as an integer that sorts the same way.
+static uint64_t rank_of(const store_txn *txn, const usage *use)
+{
+    double rank = eviction_policies[txn->ledger.policy].rank(&use->demand);
+    uint64_t bits;
+    memcpy(&bits, &rank, sizeof bits);
+    return bits >> 63 ? ~bits : bits | UINT64_C(1) << 63;
+}
+
+static record_key filing_key(digest id, const usage *use)
+{
+    record_key key = is_resident(use) ? key_with(key_in(TABLE_RANKS), BYTES_OF(use->filed_policy))
+                                      : key_in(TABLE_GHOSTS);
+    return key_with(key_with_number(key, use->filed), BYTES_OF(id));
+}
+
+/// Takes an entry that is stored out of the index and the totals, to be changed and filed again.
+static void unfile(store_txn *txn, digest id, const usage *use)
+{
+    txn->ledger.entries -= is_resident(use);
+    if (use->pinned)
+        return;
+    txn->ledger.ghosts -= !is_resident(use);
+    if (!record_delete(txn, filing_key(id, use)))
+        txn_mark_damaged(txn);
+}
+
+static void file(store_txn *txn, digest id, usage *use)
+{
+    txn->ledger.entries += is_resident(use);
+    if (!use->pinned) {
+        txn->ledger.ghosts += !is_resident(use);
+        use->filed = is_resident(use) ? rank_of(txn, use) : ++txn->ledger.sequence;
+        use->filed_policy = (uint8_t)txn->ledger.policy;
+        record_put(txn, filing_key(id, use), span_of(NULL));
+    }
+    record_put(txn, part_key(id, PART_USAGE), BYTES_OF(*use));
+}
+
+/// Gives the entry's usage, unfiled, or a blank one.
+static usage take(store_txn *txn, digest id)
+{
+    usage use;
+    if (entries_get_usage(txn, id, &use))
+        unfile(txn, id, &use);
+    return use;
+}
+
+static void count_accesses(store_txn *txn, usage *use, uint64_t count)
+{
+    ledger *totals = &txn->ledger;
+    totals->slices += (double)count * slice_per_access(totals->entries);
+    demand_add(&use->demand, count, ++totals->sequence, totals->slices);
+}
+
+void entries_put(store_txn *txn, digest id, const description *about, span answer)
+{
+    usage use = take(txn, id);
+    description kept = *about;
+    description old;
+    buffer bytes = {0};
+    if (!about->note.size && use.invalidations && entries_get_description(txn, id, &bytes, &old))
+        kept.note = old.note;
+    use.demand.weight = put_description(txn, id, &kept) + record_weight(answer.size);
+    buffer_free(&bytes);
+
+    answer_head head = {0};
+    if (answer.size) {
+        memcpy(&head, answer.data, sizeof head);
+        record_put(txn, part_key(id, PART_ANSWER), answer);
+    } else {
+        (void)record_delete(txn, part_key(id, PART_ANSWER));
+    }
+    use.stage = answer.size ? ENTRY_STORED : ENTRY_INVALIDATED;
+    use.computed = use.checked = head.computed;
+    use.demand.cost = head.cost;
+    count_accesses(txn, &use, 1);
+    file(txn, id, &use);
+}
+
+bool entries_invalidate(store_txn *txn, digest id, digest computed, const char *cause)
+{
+    usage use;
+    description about;
+    buffer bytes = {0};
+    bool applies = entries_get_usage(txn, id, &use) && use.stage == ENTRY_STORED &&
+                   digest_equal(use.computed.state, computed) &&
+                   entries_get_description(txn, id, &bytes, &about);
+    if (applies) {
+        about.note = span_of(cause);
+        (void)put_description(txn, id, &about);
+        (void)record_delete(txn, part_key(id, PART_ANSWER));
+        use.stage = ENTRY_INVALIDATED;
+        use.invalidations++;
+        record_put(txn, part_key(id, PART_USAGE), BYTES_OF(use));
+    }
+    buffer_free(&bytes);
+    return applies;
+}
+
+void entries_touch(store_txn *txn, digest id, const touch *hits)
+{
+    usage use;
+    if (!entries_get_usage(txn, id, &use))
+        return;
+    if (digest_equal(use.computed.state, hits->computed))
+        use.checked = hits->checked;
+    use.hits += hits->hits;
+    if (hits->hits)
+        count_accesses(txn, &use, hits->hits);
+    record_put(txn, part_key(id, PART_USAGE), BYTES_OF(use));
+}
+
+void entries_pin(store_txn *txn, digest id, bool pinned)
+{
+    usage use = take(txn, id);
+    use.pinned = pinned;
+    file(txn, id, &use);
+}
+
+void entries_remove(store_txn *txn, digest id)
+{
+    (void)take(txn, id);
+    for (int part = PART_USAGE; part < PART_END; part++)
+        (void)record_delete(txn, part_key(id, (char)part));
+}
+
+static digest id_at_end(const record_key *key)
+{
+    digest id = {0, 0};
+    if (key->size > sizeof id)
+        memcpy(&id, key->bytes + key->size - sizeof id, sizeof id);
+    return id;
+}
+
+eviction_step entries_evict(store_txn *txn, table *touches)
+{
+    // Entries filed under another policy come first, so that they are all ranked anew.
+    uint8_t next_policy = (uint8_t)(txn->ledger.policy + 1);
+    record_key lowest = key_with(key_in(TABLE_RANKS), BYTES_OF(next_policy));
+    if (!record_seek(txn, &lowest)) {
+        lowest = key_in(TABLE_RANKS);
+        if (!record_seek(txn, &lowest))
+            return EVICTION_NONE;
+    }
+    digest id = id_at_end(&lowest);
+    const touch *pending = table_find(touches, id);
+    if (pending) {
+        entries_touch(txn, id, pending);
+        table_remove(touches, id);
+    }
+    usage use = take(txn, id);
+    if (!is_resident(&use) || use.pinned)
+        txn_mark_damaged(txn);
+    bool has_risen = use.filed_policy != txn->ledger.policy || rank_of(txn, &use) > use.filed;
+    if (!has_risen) {
+        (void)record_delete(txn, part_key(id, PART_DESCRIPTION));
+        (void)record_delete(txn, part_key(id, PART_ANSWER));
+        use.stage = ENTRY_EVICTED;
+    }
+    file(txn, id, &use);
+    return txn->error ? EVICTION_NONE : has_risen ? EVICTION_REFILED : EVICTION_DONE;
+}
+
+bool entries_trim_ghosts(store_txn *txn, uint64_t capacity)
+{
+    uint64_t ghosts = txn->ledger.ghosts;
+    uint64_t weight = ghosts * (record_weight(sizeof(usage)) + record_weight(0));
+    record_key oldest = key_in(TABLE_GHOSTS);
+    if ((ghosts <= 2 * txn->ledger.entries + 16 && weight <= capacity / 8) ||
+        !record_seek(txn, &oldest))
+        return false;
+    entries_remove(txn, id_at_end(&oldest));
+    if (txn->ledger.ghosts == ghosts)
+        txn_mark_damaged(txn);
+    return !txn->error;
+}

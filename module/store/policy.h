@@ -1,0 +1,42 @@
+/// Eviction policies: pure functions of an entry's usage. The lowest rank goes first.
+#ifndef RDFCACHE_STORE_POLICY_H
+#define RDFCACHE_STORE_POLICY_H
+
+#include "base/digest.h"
+
+/// How an entry has been used.
+typedef struct {
+    uint64_t accesses;
+    uint64_t last_access; ///< the ledger's sequence
+    /// ACR's estimate E, as ln E plus its decay since slice 0. In this form the order of two
+    /// entries does not change with time, so it can be kept in an index.
+    double frequency;
+    uint64_t cost;   ///< nanoseconds to compute the answer
+    uint64_t weight; ///< of the entry's records
+} demand;
+
+/// A rank never falls with an access, which lets the index be brought up to date lazily.
+typedef struct {
+    const char *name;
+    double (*rank)(const demand *use);
+} eviction_policy;
+
+/// The folder stores an index into this. The first is the default.
+enum {
+    POLICY_COUNT = 4
+};
+extern const eviction_policy eviction_policies[POLICY_COUNT];
+
+/// POLICY_COUNT if there is none of that name.
+size_t policy_find(const char *name);
+
+/// How much of a slice one access takes in a cache of this many entries.
+double slice_per_access(uint64_t entries);
+
+/// Counts `count` accesses at time `slices`.
+void demand_add(demand *use, uint64_t count, uint64_t sequence, double slices);
+
+/// ACR's estimate at time `slices`.
+double demand_estimate(const demand *use, double slices);
+
+#endif

@@ -1,0 +1,78 @@
+/// Checksummed values of any size in one LMDB table, and the transaction that reads them.
+///
+/// A transaction remembers its first failure and does nothing after it, so a run of calls needs
+/// one check, which `folder_end` and `folder_write` make.
+#ifndef RDFCACHE_STORE_RECORDS_H
+#define RDFCACHE_STORE_RECORDS_H
+
+#include "base/digest.h"
+#include "base/problem.h"
+
+#include <lmdb.h>
+
+/// The folder's settings and totals: one record, read at the start of each write.
+typedef struct {
+    uint64_t size;   ///< the bound on disk use
+    uint64_t policy; ///< an index into the eviction policies
+    uint64_t weight; ///< of all records: about the disk space that they take
+    uint64_t entries, ghosts;
+    uint64_t log_weight;
+    uint64_t sequence; ///< orders accesses, ghosts and links
+    double slices;     ///< the time that ACR's estimate decays by
+    uint64_t counters[24];
+} ledger;
+
+typedef struct {
+    MDB_txn *mdb;
+    MDB_dbi dbi;
+    ledger ledger;
+    int error; ///< an LMDB or errno code
+} store_txn;
+
+/// The first byte of a key. These values are stored.
+typedef enum {
+    TABLE_ENTRIES = 'E', ///< entry id, part
+    TABLE_LEDGER = 'F',
+    TABLE_GHOSTS = 'G', ///< sequence -> entry id
+    TABLE_HEADS = 'H',  ///< store id -> state
+    TABLE_LINKS = 'L',  ///< state before
+    TABLE_QUEUE = 'Q',  ///< sequence -> state before
+    TABLE_RANKS = 'R',  ///< policy, rank, entry id
+} table_tag;
+
+typedef struct {
+    unsigned char bytes[32];
+    size_t size;
+} record_key;
+
+record_key key_in(table_tag tag);
+record_key key_with(record_key key, span bytes);
+
+/// Big-endian, so that keys sort by it.
+record_key key_with_number(record_key key, uint64_t number);
+
+/// Appends the value to `out`. False if there is none or the transaction failed.
+bool record_get(store_txn *txn, record_key key, buffer *out);
+
+/// For a value of a fixed size. `out` is left alone if this returns false.
+bool record_get_fixed(store_txn *txn, record_key key, void *out, size_t size);
+
+void record_put(store_txn *txn, record_key key, span value);
+
+/// Returns whether there was such a record.
+bool record_delete(store_txn *txn, record_key key);
+
+/// Moves `key` to the first record at or after it in the same table.
+bool record_seek(store_txn *txn, record_key *key);
+
+/// What a value of this size adds to the ledger's weight.
+uint64_t record_weight(size_t size);
+
+/// For records that contradict each other.
+static inline void txn_mark_damaged(store_txn *txn)
+{
+    if (!txn->error)
+        txn->error = MDB_CORRUPTED;
+}
+
+#endif

@@ -1,0 +1,58 @@
+#include "validity/graphs.h"
+
+#include "base/internals.h"
+
+static digest add_graph_list(origin *o, digest so_far)
+{
+    librdf_iterator *graphs = librdf_storage_get_contexts(o->backend);
+    so_far = digest_add(so_far, span_of("list"));
+    for (; graphs && !librdf_iterator_end(graphs); (void)librdf_iterator_next(graphs))
+        so_far = digest_add(so_far, term_of_node(librdf_iterator_get_object(graphs)).text);
+    librdf_free_iterator(graphs);
+    return so_far;
+}
+
+static digest add_existence(origin *o, const term *graph, digest so_far)
+{
+    librdf_node *name = term_to_node(graph, o->world, &o->prefix);
+    if (!name)
+        return digest_unique();
+    librdf_stream *triples = storage_factory_of(o->backend)->context_serialise
+                                 ? librdf_storage_context_as_stream(o->backend, name)
+                                 : NULL;
+    bool exists = !librdf_stream_end(triples);
+    librdf_free_stream(triples);
+    librdf_free_node(name);
+    return digest_add(so_far, BYTES_OF(exists));
+}
+
+digest graphs_digest(origin *o, span plans)
+{
+    digest so_far = {0, 0};
+    bool wants_list = false;
+    log_watch watch;
+    log_watch_begin(&watch, o->world, true);
+    reader in = reader_of(plans);
+    while (reader_has_more(&in)) {
+        plan p;
+        bool is_whole = plan_read(&in, &p);
+        wants_list |= (p.flags & PLAN_NEEDS_GRAPH_LIST) != 0;
+        for (size_t i = 0; is_whole && i < p.graph_count; i++)
+            so_far = add_existence(o, &p.graphs[i], so_far);
+        plan_free(&p);
+    }
+    if (wants_list)
+        so_far = add_graph_list(o, so_far);
+    return log_watch_end(&watch) || in.failed ? digest_unique() : so_far;
+}
+
+bool graphs_may_change(const plan *p, const change *c)
+{
+    uint32_t graph = c->head.hashes[GRAPH];
+    if (c->head.kind == CHANGE_REMOVE_EVERYWHERE)
+        return p->graph_count || (p->flags & PLAN_NEEDS_GRAPH_LIST);
+    for (size_t i = 0; graph && i < p->graph_count; i++)
+        if (term_hash(&p->graphs[i]) == graph)
+            return true;
+    return graph && (p->flags & PLAN_NEEDS_GRAPH_LIST);
+}

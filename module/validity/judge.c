@@ -1,0 +1,136 @@
+#include "validity/judge.h"
+
+#include "base/internals.h"
+#include "validity/graphs.h"
+#include "validity/join.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    trial *trial;
+    const plan *plan;
+    search *search; ///< made on first use
+    table judged;
+    change last; ///< the latest one whose verdict rests on `joins_hold`
+} plan_trial;
+
+static bool pattern_matches(const pattern *p, const change_head *c)
+{
+    for (int place = SUBJECT; place <= OBJECT; place++)
+        if (p->hashes[place] && p->hashes[place] != c->hashes[place])
+            return false;
+    if (p->terms[GRAPH].kind == TERM_NONE || c->kind == CHANGE_REMOVE_EVERYWHERE)
+        return true;
+    return p->hashes[GRAPH] ? p->hashes[GRAPH] == c->hashes[GRAPH] : c->hashes[GRAPH] != 0;
+}
+
+/// Always returns false, which is the verdict.
+static bool blame(trial *t, const change *c, const pattern *p, const char *remark)
+{
+    buffer text = {0};
+    change_print(&text, c);
+    if (p) {
+        buffer_printf(&text, ", which matches ");
+        quad_print(&text, p->terms);
+    }
+    problem_set(t->cause, "%s%s", buffer_text(&text), remark);
+    buffer_free(&text);
+    return false;
+}
+
+static bool begin_search(plan_trial *on, const change *c)
+{
+    trial *t = on->trial;
+    on->last = *c;
+    if (!on->search && t->deadline && on->plan->count <= PLAN_MAX_JOINED &&
+        (on->search = malloc(sizeof *on->search))) {
+        search_init(on->search, t->origin, on->plan, t->changes, t->deadline);
+        t->asked_backend = true;
+    }
+    return on->search != NULL;
+}
+
+static const char *remark_on(const search *s)
+{
+    return s && s->gave_up ? " (recomputing was cheaper than checking)" : "";
+}
+
+static bool judge_reorder(plan_trial *on, const change *c)
+{
+    // Beginning a search has `joins_hold` asked at the end.
+    if ((on->plan->flags & PLAN_NEEDS_ORDER) ||
+        (plan_may_need_order(on->plan) && !begin_search(on, c)))
+        return blame(on->trial, c, NULL, "");
+    return true;
+}
+
+static bool judge_change(plan_trial *on, const change *c)
+{
+    if (c->head.kind == CHANGE_ANYTHING)
+        return blame(on->trial, c, NULL, "");
+    if (c->head.kind == CHANGE_REORDER)
+        return judge_reorder(on, c);
+    for (size_t i = 0; i < on->plan->count; i++) {
+        const pattern *p = &on->plan->patterns[i];
+        if (pattern_matches(p, &c->head) &&
+            (!begin_search(on, c) || join_may_exist(on->search, p, c, &on->judged)))
+            return blame(on->trial, c, p, remark_on(on->search));
+    }
+    return true;
+}
+
+/// A bit for each predicate that the plan may match, to dismiss most changes at a glance.
+static uint64_t predicate_filter(const plan *p)
+{
+    uint64_t filter = 0;
+    for (size_t i = 0; i < p->count; i++) {
+        uint32_t hash = p->patterns[i].hashes[PREDICATE];
+        filter |= hash ? pattern_bit(hash % 64) : UINT64_MAX;
+    }
+    return filter;
+}
+
+static bool judge_plan(trial *t, const plan *p, change *graph_change)
+{
+    plan_trial on = {.trial = t, .plan = p};
+    uint64_t filter = predicate_filter(p);
+    bool watches_graphs = p->graph_count || (p->flags & PLAN_NEEDS_GRAPH_LIST);
+    bool is_fresh = true;
+    change c;
+    for (span log = t->changes; is_fresh && change_read(&log, &c);) {
+        if (watches_graphs && graphs_may_change(p, &c))
+            *graph_change = c;
+        if (c.head.kind >= CHANGE_REORDER || (filter >> c.head.hashes[PREDICATE] % 64 & 1))
+            is_fresh = judge_change(&on, &c);
+    }
+    if (is_fresh && on.search && !joins_hold(on.search))
+        is_fresh = blame(t, &on.last, NULL,
+                         on.search->gave_up ? remark_on(on.search)
+                                            : " (rasqal may join it with anything on this data)");
+    if (on.search)
+        search_free(on.search);
+    free(on.search);
+    table_free(&on.judged);
+    return is_fresh;
+}
+
+bool judge_entry(trial *t, const description *entry)
+{
+    problem_set(t->cause, "a write that could not be checked");
+    change graph_change = {0};
+    bool is_fresh = true;
+    log_watch watch;
+    log_watch_begin(&watch, t->origin->world, true);
+    for (reader in = reader_of(entry->plans); is_fresh && reader_has_more(&in);) {
+        plan p;
+        is_fresh = plan_read(&in, &p) && judge_plan(t, &p, &graph_change);
+        plan_free(&p);
+    }
+    is_fresh &= !log_watch_end(&watch);
+    if (!is_fresh || !graph_change.head.size)
+        return is_fresh;
+    t->asked_backend = true;
+    if (!t->origin->is_inexact && digest_equal(graphs_digest(t->origin, entry->plans), entry->graphs))
+        return true;
+    return blame(t, &graph_change, NULL, ", which may have created or emptied a graph");
+}

@@ -1,0 +1,18 @@
+/// Can these changes have altered this entry? When in doubt, they have.
+#ifndef RDFCACHE_VALIDITY_JUDGE_H
+#define RDFCACHE_VALIDITY_JUDGE_H
+
+#include "origin/origin.h"
+
+typedef struct {
+    origin *origin;
+    span changes;      ///< from the entry's state to the one that the backend is in
+    uint64_t deadline; ///< for the join test; 0 for the pattern test alone
+    problem *cause;    ///< set when the entry is stale
+    bool asked_backend; ///< set when the verdict rests on what the backend holds now
+} trial;
+
+/// Returns true if the answer that `entry` describes is still right.
+bool judge_entry(trial *t, const description *entry);
+
+#endif

@@ -1,0 +1,270 @@
+#include "validity/search.h"
+
+#include "base/clock.h"
+
+/// A search may always spend FREE_EFFORT before it looks at the clock, so that whether a small
+/// store gets a hit does not depend on how busy the machine is.
+enum {
+    PROBE_EFFORT = 32,
+    ROW_EFFORT = 1,
+    FREE_EFFORT = 16 * PROBE_EFFORT,
+    CLOCK_EVERY = 16,
+};
+
+typedef struct {
+    const pattern *pattern;
+    pattern_set rest;
+    search_visitor visit;
+    void *data;
+} step;
+
+void search_init(search *s, origin *o, const plan *p, span changes, uint64_t deadline)
+{
+    *s = (search){.origin = o, .plan = p, .changes = changes, .deadline = deadline};
+}
+
+void search_free(search *s)
+{
+    for (size_t i = 0; i < s->plan->count; i++)
+        for (int place = SUBJECT; place <= OBJECT; place++)
+            librdf_free_node(s->constants[i][place]);
+    buffer_free(&s->removed);
+}
+
+static bool spend(search *s, unsigned effort)
+{
+    unsigned before = s->effort;
+    s->effort += effort;
+    if (s->effort > FREE_EFFORT && before / CLOCK_EVERY != s->effort / CLOCK_EVERY)
+        s->gave_up |= clock_ns() > s->deadline;
+    return !s->gave_up;
+}
+
+/// rasqal rewrites numbers and dates before it looks for them, and compares some by value.
+static bool is_compared_by_value(const term *t)
+{
+    return t->datatype.size &&
+           !span_equal(t->datatype, span_of("http://www.w3.org/2001/XMLSchema#string"));
+}
+
+static bool may_be_equal(const value *a, const value *b)
+{
+    return a->hash == b->hash || (is_compared_by_value(&a->term) && is_compared_by_value(&b->term));
+}
+
+static value *binding_at(search *s, const pattern *p, int place)
+{
+    const term *t = &p->terms[place];
+    return t->kind == TERM_VARIABLE ? &s->bindings[t->number % PLAN_MAX_JOINED] : NULL;
+}
+
+/// Binds the pattern's variables from a triple. `*bound` gets a bit for each place that it bound.
+static bool bind(search *s, const pattern *p, const value triple[3], unsigned *bound)
+{
+    *bound = 0;
+    if (p == s->wants_unreadable && !term_is_unreadable(&triple[OBJECT].term))
+        return false;
+    for (int place = SUBJECT; place <= OBJECT; place++) {
+        value *binding = binding_at(s, p, place);
+        if (!binding) {
+            if (p->hashes[place] && p->hashes[place] != triple[place].hash)
+                return false;
+        } else if (binding->term.kind == TERM_NONE) {
+            *binding = triple[place];
+            *bound |= 1U << place;
+        } else if (!may_be_equal(binding, &triple[place])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool try_triple(search *s, const step *at, const value triple[3])
+{
+    unsigned bound;
+    bool stop = bind(s, at->pattern, triple, &bound) &&
+                search_solutions(s, at->rest, at->visit, at->data);
+    for (int place = SUBJECT; place <= OBJECT; place++)
+        if (bound & 1U << place)
+            binding_at(s, at->pattern, place)->term.kind = TERM_NONE;
+    return stop;
+}
+
+static void values_of_change(const change *c, value triple[3])
+{
+    term terms[4];
+    change_terms(c, terms);
+    for (int place = SUBJECT; place <= OBJECT; place++)
+        triple[place] = (value){terms[place], c->head.hashes[place], NULL};
+}
+
+void search_unbind_all(search *s)
+{
+    for (size_t i = 0; i < COUNT_OF(s->bindings); i++)
+        s->bindings[i].term.kind = TERM_NONE;
+}
+
+bool search_start_from(search *s, const pattern *p, const change *c)
+{
+    value triple[3];
+    unsigned bound;
+    values_of_change(c, triple);
+    search_unbind_all(s);
+    return bind(s, p, triple, &bound);
+}
+
+/// The hash that a triple must have in this place, or 0 if several will do.
+static uint32_t required_hash(search *s, const pattern *p, int place)
+{
+    const value *binding = binding_at(s, p, place);
+    if (!binding)
+        return p->hashes[place];
+    return binding->term.kind == TERM_NONE || is_compared_by_value(&binding->term) ? 0
+                                                                                   : binding->hash;
+}
+
+static bool try_removed(search *s, const step *at)
+{
+    change c;
+    for (span log = s->changes; !s->has_removed && change_read(&log, &c);)
+        if (change_is_removal(&c))
+            buffer_add(&s->removed, &c, sizeof c);
+    s->has_removed = true;
+    s->gave_up |= s->removed.failed;
+
+    uint32_t required[3];
+    for (int place = SUBJECT; place <= OBJECT; place++)
+        required[place] = required_hash(s, at->pattern, place);
+    const change *removed = (const change *)s->removed.data;
+    for (size_t i = 0; i < s->removed.size / sizeof c; i++) {
+        bool fits = true;
+        for (int place = SUBJECT; place <= OBJECT; place++)
+            fits &= !required[place] || required[place] == removed[i].head.hashes[place];
+        if (!fits)
+            continue;
+        value triple[3];
+        values_of_change(&removed[i], triple);
+        if (!spend(s, ROW_EFFORT) || try_triple(s, at, triple))
+            return true;
+    }
+    return s->gave_up;
+}
+
+/// The places that can be given to the backend, cut down to a shape that it has an index for.
+/// 0 means a scan, which is done here so that it can be stopped.
+static lookup_shape best_shape(search *s, const pattern *p)
+{
+    static const lookup_shape preferred[] = {SHAPE(1, 1, 1), SHAPE(1, 1, 0), SHAPE(1, 0, 1),
+                                             SHAPE(1, 0, 0), SHAPE(0, 1, 1), SHAPE(0, 0, 1),
+                                             SHAPE(0, 1, 0)};
+    lookup_shape known = 0;
+    for (int place = SUBJECT; place <= OBJECT; place++) {
+        const value *binding = binding_at(s, p, place);
+        term_kind kind = binding ? binding->term.kind : p->terms[place].kind;
+        // A bound literal stands for all that may equal it, so it cannot be looked up.
+        if (kind == TERM_URI || (kind != TERM_NONE && s->origin->indexes_any_term &&
+                                 !(binding && kind == TERM_LITERAL)))
+            known |= 1U << place;
+    }
+    for (size_t i = 0; i < COUNT_OF(preferred); i++)
+        if ((preferred[i] & ~known) == 0 && (s->origin->indexed >> preferred[i] & 1))
+            return preferred[i];
+    return 0;
+}
+
+static librdf_node *new_node_at(search *s, const pattern *p, int place)
+{
+    const origin *o = s->origin;
+    const value *binding = binding_at(s, p, place);
+    if (binding && !binding->node)
+        return term_to_node(&binding->term, o->world, &o->prefix);
+    librdf_node **constant = &s->constants[p - s->plan->patterns][place];
+    if (!binding && !*constant)
+        *constant = term_to_node(&p->terms[place], o->world, &o->prefix);
+    librdf_node *node = binding ? binding->node : *constant;
+    return node ? librdf_new_node_from_node(node) : NULL;
+}
+
+static bool try_stream(search *s, const step *at, librdf_stream *stream)
+{
+    for (; !librdf_stream_end(stream); (void)librdf_stream_next(stream)) {
+        const librdf_statement *found = librdf_stream_get_object(stream);
+        librdf_node *nodes[] = {found->subject, found->predicate, found->object};
+        value triple[3];
+        for (int place = SUBJECT; place <= OBJECT; place++) {
+            term t = term_without_prefix(term_of_node(nodes[place]), &s->origin->prefix);
+            triple[place] = (value){t, term_hash(&t), nodes[place]};
+        }
+        if (!spend(s, ROW_EFFORT) || try_triple(s, at, triple))
+            return true;
+    }
+    return false;
+}
+
+static bool try_backend(search *s, const step *at)
+{
+    librdf_storage *backend = s->origin->backend;
+    lookup_shape shape = best_shape(s, at->pattern);
+    librdf_statement partial;
+    librdf_statement_init(s->origin->world, &partial);
+    librdf_node **parts[] = {&partial.subject, &partial.predicate, &partial.object};
+    for (int place = SUBJECT; place <= OBJECT; place++)
+        if (shape & 1U << place)
+            s->gave_up |= !(*parts[place] = new_node_at(s, at->pattern, place));
+    librdf_stream *stream = NULL;
+    if (spend(s, PROBE_EFFORT))
+        stream = shape ? librdf_storage_find_statements(backend, &partial)
+                       : librdf_storage_serialise(backend);
+    s->gave_up |= !stream;
+    bool stop = s->gave_up || try_stream(s, at, stream);
+    librdf_free_stream(stream);
+    librdf_statement_clear(&partial);
+    return stop;
+}
+
+/// Higher for a pattern that is likely to have fewer matches and needs no scan.
+static int selectivity(search *s, const pattern *p)
+{
+    static const int weights[] = {[SUBJECT] = 4, [PREDICATE] = 1, [OBJECT] = 2};
+    int score = best_shape(s, p) ? 8 : 0;
+    for (int place = SUBJECT; place <= OBJECT; place++) {
+        const value *binding = binding_at(s, p, place);
+        if (binding && binding->term.kind == TERM_LITERAL && place != OBJECT)
+            return -1;
+        score += !binding || binding->term.kind != TERM_NONE ? weights[place] : 0;
+    }
+    return score;
+}
+
+bool search_solutions(search *s, pattern_set patterns, search_visitor visit, void *data)
+{
+    if (!patterns)
+        return s->gave_up || !visit || visit(s, data);
+    step next = {.visit = visit, .data = data};
+    int best = -1;
+    for (pattern_set left = patterns; left; left &= left - 1) {
+        size_t index = (size_t)__builtin_ctzll(left);
+        int score = selectivity(s, &s->plan->patterns[index]);
+        // A literal is no subject or predicate.
+        if (score < 0)
+            return s->gave_up;
+        if (score > best) {
+            best = score;
+            next.pattern = &s->plan->patterns[index];
+            next.rest = patterns & ~pattern_bit(index);
+        }
+    }
+    return try_backend(s, &next) || try_removed(s, &next);
+}
+
+uint64_t search_variables(const search *s, pattern_set patterns)
+{
+    uint64_t variables = 0;
+    for (; patterns; patterns &= patterns - 1) {
+        const pattern *p = &s->plan->patterns[__builtin_ctzll(patterns)];
+        for (int place = SUBJECT; place <= OBJECT; place++)
+            if (p->terms[place].kind == TERM_VARIABLE)
+                variables |= pattern_bit(p->terms[place].number % PLAN_MAX_JOINED);
+    }
+    return variables;
+}

@@ -1,0 +1,208 @@
+// Seeded random mixes of queries, writes and transactions, with plain Redland as the oracle.
+//
+// Usage: random BACKEND COMPARISONS [FIRST_SEED]
+//
+// Exits with 1 at the first difference, and prints the round as a scenario. Each round runs in a
+// process of its own, because rasqal crashes on some of these queries.
+
+#include "conformance/generator.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum {
+    QUERIES = 12,
+    BATCHES = 25,
+    MAX_QUADS = 256,
+    SECONDS_A_ROUND = 120,
+};
+
+typedef struct {
+    uint64_t comparisons, hits, kept, oracle_crashes;
+    bool in_oracle;
+} totals;
+
+typedef struct {
+    generator g;
+    const backend *backend;
+    test_world *world;
+    librdf_model *plain, *cached;
+    buffer queries[QUERIES];
+    buffer quads[MAX_QUADS];
+    unsigned quad_count;
+    bool in_transaction;
+    buffer story;
+    totals *totals;
+} trial;
+
+static void open_both(trial *t, bool create)
+{
+    t->plain = open_plain(t->world, t->backend, "plain", create);
+    t->cached = open_cached(t->world, t->backend, "cached", create, "cache-join-budget='1000'");
+}
+
+static void close_both(trial *t)
+{
+    t->totals->hits += count_of(t->world, t->cached, "hits");
+    t->totals->kept += count_of(t->world, t->cached, "kept");
+    librdf_free_model(t->plain);
+    librdf_free_model(t->cached);
+}
+
+static void write_both(trial *t, bool add, const char *quad)
+{
+    buffer_printf(&t->story, "%s %s\n", add ? "add   " : "remove", quad);
+    MUST(change(t->world, t->plain, add, quad) == change(t->world, t->cached, add, quad));
+}
+
+static void write_randomly(trial *t, unsigned add_percent)
+{
+    if (t->quad_count < MAX_QUADS && (t->quad_count == 0 || chance(&t->g, add_percent))) {
+        buffer *quad = &t->quads[t->quad_count++];
+        generate_quad(&t->g, quad);
+        write_both(t, true, buffer_text(quad));
+    } else {
+        // The latest ones more often, so that a batch takes away both halves of a join.
+        unsigned back = random_below(&t->g.state, t->quad_count < 16 ? t->quad_count : 16);
+        write_both(t, chance(&t->g, 15), buffer_text(&t->quads[t->quad_count - 1 - back]));
+    }
+}
+
+static void on_both(trial *t, const char *name, int (*call)(librdf_model *))
+{
+    buffer_printf(&t->story, "%s\n", name);
+    MUST(call(t->plain) == call(t->cached));
+}
+
+static void do_something_rare(trial *t)
+{
+    if (t->backend->has_transactions && chance(&t->g, 25)) {
+        if (!t->in_transaction)
+            on_both(t, "begin", librdf_model_transaction_start);
+        else if (chance(&t->g, 50))
+            on_both(t, "commit", librdf_model_transaction_commit);
+        else
+            on_both(t, "rollback", librdf_model_transaction_rollback);
+        t->in_transaction = !t->in_transaction;
+    } else if (t->backend->is_on_disk && strcmp(t->backend->type, "file") != 0 && chance(&t->g, 5)) {
+        buffer_printf(&t->story, "reopen\n");
+        close_both(t);
+        open_both(t, false);
+        t->in_transaction = false;
+    } else if (t->backend->has_transactions && t->g.has_graphs && chance(&t->g, 5)) {
+        // The other backends free what they are iterating over when they clear a graph.
+        buffer_printf(&t->story, "clear  :g1\n");
+        librdf_node *graph = parse_node(t->world, &(const char *){":g1"});
+        MUST(librdf_model_context_remove_statements(t->plain, graph) ==
+             librdf_model_context_remove_statements(t->cached, graph));
+        librdf_free_node(graph);
+    } else if (chance(&t->g, 3)) {
+        on_both(t, "sync", librdf_model_sync);
+    }
+}
+
+static void run_query(trial *t, librdf_model *model, const char *text, buffer *out)
+{
+    librdf_query *query = new_query(t->world, text);
+    transcribe(librdf_query_execute(query, model), out);
+    librdf_free_query(query);
+    // Without ORDER BY the order is open, and an unrelated write can change Redland's.
+    if (!t->backend->keeps_order)
+        sort_lines(out);
+}
+
+static void print_story(trial *t, const char *query)
+{
+    // Only the writes and this query matter.
+    for (const char *line = buffer_text(&t->story), *end; (end = strchr(line, '\n')); line = end + 1)
+        if (strncmp(line, "query", 5) != 0 ||
+            span_equal((span){line + 7, (size_t)(end - line - 7)}, span_of(query)))
+            printf("%.*s\n", (int)(end - line), line);
+}
+
+static bool answers_agree(trial *t, const char *query)
+{
+    buffer expected = {0}, found = {0};
+    buffer_printf(&t->story, "query  %s\n", query);
+    t->totals->in_oracle = true;
+    run_query(t, t->plain, query, &expected);
+    t->totals->in_oracle = false;
+    run_query(t, t->cached, query, &found);
+    t->totals->comparisons++;
+    bool agree = span_equal(buffer_span(&expected), buffer_span(&found));
+    if (!agree) {
+        print_story(t, query);
+        printf("# plain Redland:\n%s# the cache:\n%s", buffer_text(&expected), buffer_text(&found));
+    }
+    buffer_free(&expected);
+    buffer_free(&found);
+    return agree;
+}
+
+static bool run_round(trial *t)
+{
+    open_both(t, true);
+    for (size_t i = 0; i < QUERIES; i++)
+        generate_query(&t->g, &t->queries[i]);
+    for (unsigned count = 3 + random_below(&t->g.state, 20); count > 0; count--)
+        write_randomly(t, 100);
+    for (int batch = 0; batch < BATCHES; batch++) {
+        for (size_t i = 0; i < QUERIES; i++)
+            if (chance(&t->g, 75) && !answers_agree(t, buffer_text(&t->queries[i])))
+                return false;
+        do_something_rare(t);
+        for (unsigned count = 1 + chance(&t->g, 30) * random_below(&t->g.state, 6); count > 0; count--)
+            write_randomly(t, 45);
+    }
+    close_both(t);
+    return true;
+}
+
+int main(int argc, char **argv)
+{
+    MUST(argc >= 3);
+    const backend *b = backend_named(argv[1]);
+    uint64_t wanted = strtoull(argv[2], NULL, 10);
+    totals *sums = mmap(NULL, sizeof *sums, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    MUST(sums != MAP_FAILED);
+    test_world w;
+    world_open(&w);
+    MUST(rdfcache_register(w.world) == RDFCACHE_OK);
+    uint64_t first = argc > 3 ? strtoull(argv[3], NULL, 10) : 1, seed = first;
+    for (; sums->comparisons < wanted; seed++) {
+        enter_scratch();
+        pid_t child = fork();
+        MUST(child >= 0);
+        if (child == 0) {
+            static trial t;
+            t = (trial){generator_new(seed, b->has_graphs), b, &w, .totals = sums};
+            (void)alarm(SECONDS_A_ROUND);
+            bool agreed = run_round(&t);
+            (void)fflush(stdout);
+            _exit(!agreed);
+        }
+        int status;
+        MUST(waitpid(child, &status, 0) == child);
+        if (status != 0 && !sums->in_oracle) {
+            printf("# %s with seed %llu on %s\n", WIFEXITED(status) ? "a difference" : "a crash",
+                   (unsigned long long)seed, b->label);
+            world_close(&w);
+            return 1;
+        }
+        sums->oracle_crashes += status != 0;
+        sums->in_oracle = false;
+        MUST(sums->oracle_crashes < 20 + (seed - first) / 2);
+    }
+    printf("%s: %llu comparisons and no difference; %llu hits, %llu of them after a write; plain "
+           "Redland crashed in %llu of %llu rounds\n",
+           b->label, (unsigned long long)sums->comparisons, (unsigned long long)sums->hits,
+           (unsigned long long)sums->kept, (unsigned long long)sums->oracle_crashes,
+           (unsigned long long)(seed - first));
+    world_close(&w);
+    // A cache that never hit would agree too.
+    MUST(sums->kept > sums->comparisons / 8);
+    return 0;
+}
