@@ -1,5 +1,79 @@
+cmocka = dependency('cmocka', required: get_option('tests'))
+python = find_program('/usr/bin/python3', 'python3', required: get_option('tests'))
+if not cmocka.found() or not python.found()
+  subdir_done()
+endif
+
 test_include = module_include + [include_directories('.')]
-harness = static_library('harness', 'support/harness.c',
-  include_directories: test_include, dependencies: base_deps, link_with: base)
-harness_dep = declare_dependency(link_with: harness, include_directories: test_include, dependencies: base_deps)
-random = executable('random', 'conformance/random.c', 'conformance/generator.c', dependencies: [harness_dep, library_dep])
+harness = declare_dependency(
+  link_with: static_library('harness', 'support/harness.c', 'support/workload.c',
+    include_directories: test_include, dependencies: base_deps, link_with: base),
+  include_directories: test_include, dependencies: base_deps)
+from_outside = [harness, library_dep]
+from_inside = [harness, declare_dependency(link_with: [core, base], dependencies: core_deps)]
+
+# With this set, the tests get this build's plugin, and plain Redland still finds sqlite.
+test_env = {
+  'REDLAND_MODULE_PATH': plugin_dir + ':' + redland_module_dir,
+  'RDFCACHE_BUILD': meson.project_build_root(),
+  'PYTHONDONTWRITEBYTECODE': '1',
+}
+no_plugin_env = test_env + {'REDLAND_MODULE_PATH': meson.current_build_dir()}
+
+foreach name : ['key', 'result', 'store']
+  test(name, executable(name, 'unit' / name + '.c', dependencies: from_inside + [cmocka]),
+    suite: 'unit', env: no_plugin_env, timeout: 300)
+endforeach
+
+foreach name : ['eviction', 'faults', 'mismatch', 'objects', 'processes', 'results', 'storage']
+  test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
+      dependencies: from_outside + [cmocka, dependency('sqlite3'), dependency('threads')]),
+    suite: 'integration', env: test_env, depends: plugin, timeout: 600)
+endforeach
+
+runner = executable('runner', 'scenario/runner.c', dependencies: from_outside)
+foreach name : ['joins', 'keys', 'patterns', 'persistence', 'transactions']
+  test(name, runner, args: files('scenario' / name + '.scenario'), suite: 'scenario',
+    env: test_env, depends: plugin, timeout: 300)
+endforeach
+
+test('w3c', executable('w3c', 'conformance/w3c.c', dependencies: from_outside),
+  suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
+
+bsbm = executable('bsbm', 'conformance/bsbm.c', dependencies: from_outside)
+foreach name, args : {
+  'trees': ['0', '--mixes 6 --update-every 1 --skip 5'],
+  'sqlite': ['20000', '--mixes 3 --update-every 1 --skip 5,7,8,10'],
+}
+  test('bsbm-' + name, bsbm, args: [name] + args, suite: 'conformance',
+    env: test_env, depends: plugin, timeout: 600, priority: 1)
+endforeach
+
+random_sources = files('conformance/random.c', 'conformance/generator.c')
+random = executable('random', random_sources, dependencies: from_outside)
+foreach name, comparisons : {
+  'trees': '20000', 'hashes': '10000', 'memory': '10000', 'file': '5000', 'bdb': '3000',
+  'sqlite': '3000',
+}
+  test('random-' + name, random, args: [name, comparisons], suite: 'conformance',
+    env: test_env, depends: plugin, timeout: 600)
+endforeach
+
+# The random test must catch each of these faults. A mutated file takes the place of its twin in
+# the static library, and no plugin is loaded.
+foreach name, fault : {
+  'forgets-removed-triples': ['validity/search.c', 'if (change_is_removal(&c))', 'if (false)'],
+  'trusts-every-join': ['validity/join.c', 'if (group && group != done', 'if (false && group != done'],
+  'ignores-unreadable': ['validity/join.c', 'if (may_join_on_unreadable(s))',
+    'if (may_join_on_unreadable(s) && false)'],
+  'compares-literals-by-form': ['validity/search.c', 'return t->datatype.size &&', 'return false &&'],
+}
+  mutated = custom_target(name + '.c', input: '../module' / fault[0], output: name + '.c',
+    command: [python, files('conformance/mutate.py'), '@INPUT@', '@OUTPUT@', fault[1], fault[2]])
+  test('mutant-' + name, executable(name, random_sources, mutated, dependencies: from_inside),
+    args: ['--expect-difference', 'memory', '1000000'], suite: 'mutant', env: no_plugin_env,
+    timeout: 600)
+endforeach
+
+executable('benchmarks', 'bench/bsbm.c', 'bench/checking.c', 'bench/main.c', 'bench/scale.c',
+  dependencies: from_outside)

@@ -63,6 +63,12 @@ static rdfcache_status open_folder(cache *c, bool can_cache, problem *why)
                   "run uncached until cache-dir is given");
         return RDFCACHE_OK;
     }
+    if (c->options.folder.size && c->options.folder.size < FOLDER_MIN_SIZE) {
+        cache_log(c->world, LIBRDF_LOG_WARN,
+                  "cache-size is too small to hold anything; queries run uncached until it is 128K "
+                  "or more");
+        return RDFCACHE_OK;
+    }
     char *dir = strdup(c->options.dir);
     if (!dir)
         return FAIL_NO_MEMORY(why);

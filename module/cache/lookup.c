@@ -112,10 +112,7 @@ void lookup_record_hit(cache *c, const lookup *l)
     cache_count(c, COUNT_KEPT, l->was_judged);
     cache_count(c, COUNT_SAVED, l->head.cost / MICROSECOND);
     touch *pending = folder_touch(&c->folder, l->id);
-    if (!pending)
-        return;
-    pending->hits++;
-    if (l->quality == STATE_SETTLED) {
+    if (pending && l->quality == STATE_SETTLED) {
         pending->computed = l->head.computed.state;
         pending->checked = l->now;
     }

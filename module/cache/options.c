@@ -86,7 +86,7 @@ static rdfcache_status set_dir(assignment a)
 static rdfcache_status set_size(assignment a)
 {
     uint64_t *size = &a.out->folder.size;
-    return valid_if(parse_size(a.text, size) && *size >= FOLDER_MIN_SIZE);
+    return valid_if(parse_size(a.text, size) && *size > 0);
 }
 
 static rdfcache_status set_max_result(assignment a)
@@ -135,7 +135,7 @@ static const struct {
 } option_table[] = {
     {"backend", set_backend, "a storage type to wrap; write one such as sqlite"},
     {"cache-dir", set_dir, "a folder; write a path"},
-    {"cache-size", set_size, "a size of at least 64K; write one such as 512M or 5G"},
+    {"cache-size", set_size, "a size; write one such as 512M or 5G"},
     {"cache-eviction", set_eviction, "an eviction policy; write benefit, acr, lru or lfu"},
     {"cache-max-result", set_max_result, "a size; write one such as 8M"},
     {"cache-max-age", set_max_age, "a duration; write one such as 30s, 10m or 2h"},

@@ -23,7 +23,7 @@ static const struct {
     [FLAG_INPUT] = {TAKES_QUERY, 'i', "input", "LANGUAGE", "its language; the default is sparql"},
     [FLAG_BASE] = {TAKES_QUERY, 0, "base", "URI", "its base URI; the default is the file's"},
     [FLAG_RESULTS] = {TAKES_OUTPUT, 'r', "results", "FORMAT",
-                      "table, xml, json, csv, tsv, html, turtle, ntriples..."},
+                      "tsv, csv, json, xml, html, turtle, ntriples..."},
     [FLAG_QUIET] = {TAKES_OUTPUT, 'q', "quiet", NULL, "do not say whether it was a hit"},
     [FLAG_ENTRIES] = {TAKES_SIMULATION, 0, "entries", "N", "the cache's size; the default is 1200"},
     [FLAG_POLICY] = {TAKES_SIMULATION, 0, "policy", "NAME", "only benefit, acr, lru or lfu"},

@@ -41,6 +41,12 @@ static exit_code write_graph(workspace *w, librdf_query_results *results, const 
 
 static exit_code write_rows(workspace *w, librdf_query_results *results, const char *format)
 {
+    // rasqal's own `table` loses the names of the columns, and its `tsv` has no booleans.
+    if (!format && librdf_query_results_is_boolean(results) > 0) {
+        int answer = librdf_query_results_get_boolean(results);
+        return answer < 0 || puts(answer ? "true" : "false") < 0 ? EXIT_FAILED : EXIT_OK;
+    }
+    format = format ? format : "tsv";
     exit_code code = check_format(w->world, format, librdf_query_results_formats_get_description,
                                   "rows or a boolean");
     if (!code && librdf_query_results_to_file_handle2(results, stdout, format, NULL, NULL, NULL))
@@ -68,7 +74,7 @@ exit_code run_query(workspace *w)
         return EXIT_FAILED;
     exit_code code = librdf_query_results_is_graph(results) > 0
                          ? write_graph(w, results, format ? format : "ntriples")
-                         : write_rows(w, results, format ? format : "table");
+                         : write_rows(w, results, format);
     librdf_free_query_results(results);
     if (code || w->errors)
         return code ? code : COMPLAIN(EXIT_FAILED, "the answer may be incomplete");

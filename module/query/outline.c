@@ -17,6 +17,7 @@ typedef struct {
     rasqal_query *parse;
     variable_set values_variables;
     variable_set graph_variables;
+    const rasqal_triple *triples[PLAN_MAX_JOINED]; ///< one for each pattern
 } walker;
 
 static void walk(walker *w, rasqal_graph_pattern *node, place at);
@@ -51,8 +52,21 @@ static void add_step(outline *o, step next)
         o->irregular = true;
 }
 
-static void walk_triples(outline *o, rasqal_graph_pattern *node, place at)
+/// When rasqal merges two runs of patterns it can take in the triples between them, which are then
+/// matched twice and clear each other's variables.
+static void note_triple(walker *w, const rasqal_triple *t)
 {
+    size_t count = outline_pattern_count(w->out);
+    if (count >= COUNT_OF(w->triples))
+        return;
+    for (size_t i = 0; i < count; i++)
+        w->out->irregular |= w->triples[i] == t;
+    w->triples[count] = t;
+}
+
+static void walk_triples(walker *w, rasqal_graph_pattern *node, place at)
+{
+    outline *o = w->out;
     step next = {
         .first = outline_pattern_count(o),
         .near = at.near,
@@ -81,6 +95,7 @@ static void walk_triples(outline *o, rasqal_graph_pattern *node, place at)
             p.terms[GRAPH] = (term){.kind = TERM_NONE};
             o->irregular = true;
         }
+        note_triple(w, t);
         buffer_add(&o->patterns, &p, sizeof p);
         next.count++;
     }
@@ -180,7 +195,7 @@ static void walk(walker *w, rasqal_graph_pattern *node, place at)
     outline *o = w->out;
     switch (rasqal_graph_pattern_get_operator(node)) {
     case RASQAL_GRAPH_PATTERN_OPERATOR_BASIC:
-        walk_triples(o, node, at);
+        walk_triples(w, node, at);
         break;
     case RASQAL_GRAPH_PATTERN_OPERATOR_GROUP:
         walk_group(w, node, at);

@@ -131,11 +131,19 @@ static usage take(store_txn *txn, digest id)
     return use;
 }
 
-static void count_accesses(store_txn *txn, usage *use, uint64_t count)
+void entries_pass_time(store_txn *txn, uint64_t accesses)
 {
-    ledger *totals = &txn->ledger;
-    totals->slices += (double)count * slice_per_access(totals->entries);
-    demand_add(&use->demand, count, ++totals->sequence, totals->slices);
+    txn->own_accesses += accesses;
+    txn->ledger.accesses += accesses;
+    txn->ledger.slices += (double)accesses * slice_per_access(txn->ledger.entries);
+}
+
+static void count_accesses(store_txn *txn, usage *use, uint64_t count, uint64_t ago)
+{
+    const ledger *totals = &txn->ledger;
+    ago = ago < totals->accesses ? ago : totals->accesses;
+    demand_add(&use->demand, count, totals->accesses - ago,
+               totals->slices - (double)ago * slice_per_access(totals->entries));
 }
 
 void entries_put(store_txn *txn, digest id, const description *about, span answer)
@@ -159,7 +167,8 @@ void entries_put(store_txn *txn, digest id, const description *about, span answe
     use.stage = answer.size ? ENTRY_STORED : ENTRY_INVALIDATED;
     use.computed = use.checked = head.computed;
     use.demand.cost = head.cost;
-    count_accesses(txn, &use, 1);
+    entries_pass_time(txn, 1);
+    count_accesses(txn, &use, 1, 0);
     file(txn, id, &use);
 }
 
@@ -192,7 +201,7 @@ void entries_touch(store_txn *txn, digest id, const touch *hits)
         use.checked = hits->checked;
     use.hits += hits->hits;
     if (hits->hits)
-        count_accesses(txn, &use, hits->hits);
+        count_accesses(txn, &use, hits->hits, txn->own_accesses - hits->last);
     record_put(txn, part_key(id, PART_USAGE), BYTES_OF(use));
 }
 

@@ -60,6 +60,7 @@ typedef struct {
 /// Hits that are not written yet. A hit takes no write lock, so it leaves one of these.
 typedef struct {
     uint64_t hits;
+    uint64_t last; ///< the storage's `own_accesses` at the latest
     digest computed; ///< names the answer that `checked` is about
     position checked;
 } touch;
@@ -83,6 +84,9 @@ void entries_put(store_txn *txn, digest id, const description *about, span answe
 
 /// Drops the answer if it is still the one computed at `computed`. Returns whether it did.
 bool entries_invalidate(store_txn *txn, digest id, digest computed, const char *cause);
+
+/// Moves the clock of eviction on. Pending hits are dated back from it when they are written.
+void entries_pass_time(store_txn *txn, uint64_t accesses);
 
 void entries_touch(store_txn *txn, digest id, const touch *hits);
 void entries_pin(store_txn *txn, digest id, bool pinned);

@@ -198,9 +198,12 @@ static void commit(folder *f, store_txn *txn)
     record_put(txn, key_in(TABLE_LEDGER), BYTES_OF(totals));
     if (txn->error)
         mdb_txn_abort(txn->mdb);
-    else if (!(txn->error = mdb_txn_commit(txn->mdb)))
-        memcpy(f->written, f->counts, sizeof f->written);
-    f->is_configured |= !txn->error;
+    if (txn->error || (txn->error = mdb_txn_commit(txn->mdb)))
+        return;
+    memcpy(f->written, f->counts, sizeof f->written);
+    f->accesses = txn->own_accesses;
+    f->recent_hits = 0;
+    f->is_configured = true;
 }
 
 typedef struct {
@@ -217,6 +220,8 @@ static int write_round(folder *f, write_job *job)
 {
     store_txn txn;
     begin_write(f, &txn);
+    txn.own_accesses = f->accesses;
+    entries_pass_time(&txn, f->recent_hits);
     size_t batch = job->overflows ? 1 : batch_size(f);
     uint64_t weight = job->weight + capacity(f) / 16 * job->overflows;
     size_t steps = 0;
@@ -334,5 +339,10 @@ touch *folder_touch(folder *f, digest id)
     touch *pending = table_find(&f->touches, id);
     if (!pending && table_size(&f->touches) < MAX_TOUCHES)
         pending = table_add(&f->touches, id, sizeof *pending);
+    f->recent_hits++;
+    if (pending) {
+        pending->hits++;
+        pending->last = f->accesses + f->recent_hits;
+    }
     return pending;
 }

@@ -10,7 +10,7 @@
 #include "store/entries.h"
 
 #define FOLDER_DEFAULT_SIZE (UINT64_C(1) << 30)
-#define FOLDER_MIN_SIZE (UINT64_C(64) << 10)
+#define FOLDER_MIN_SIZE (UINT64_C(128) << 10)
 
 /// The size and the policy belong to the folder. A storage that names none takes what is there.
 typedef struct {
@@ -28,6 +28,8 @@ typedef struct {
     uint64_t counts[COUNTER_COUNT];  ///< since the storage was opened
     uint64_t written[COUNTER_COUNT]; ///< the part of them that the ledger has
     table touches;
+    uint64_t accesses;    ///< its hits and stores that the ledger's clock has counted
+    uint64_t recent_hits; ///< and the hits that it has not
 
     problem why;       ///< of the last failure
     uint64_t retry_at; ///< after a failure the folder is left alone for a moment
@@ -64,7 +66,7 @@ rdfcache_status folder_audit(folder *f);
 /// file has the settings and counters of `totals`.
 rdfcache_status folder_empty(folder *f, const ledger *totals);
 
-/// The pending hits on an entry, to add to. NULL if there is no room for more.
+/// Notes a hit on an entry, and gives its pending ones. NULL if there is no room for more.
 touch *folder_touch(folder *f, digest id);
 
 /// The largest value that is worth storing in a folder of this size.

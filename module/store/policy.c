@@ -19,13 +19,15 @@ double demand_estimate(const demand *use, double slices)
     return use->accesses ? exp(use->frequency + slices * log1p(-alpha)) : 0;
 }
 
-void demand_add(demand *use, uint64_t count, uint64_t sequence, double slices)
+void demand_add(demand *use, uint64_t count, uint64_t access, double slices)
 {
-    // E = alpha * x + (1 - alpha)^(t - t_prev) * E_prev
-    double estimate = alpha * (double)count + demand_estimate(use, slices);
-    use->frequency = log(estimate) - slices * log1p(-alpha);
+    // E = alpha * x + (1 - alpha)^(t - t_prev) * E_prev, as a sum of two logarithms, so that
+    // accesses may be counted out of order and nothing overflows.
+    double added = log(alpha * (double)count) - slices * log1p(-alpha);
+    double before = use->accesses ? use->frequency : -INFINITY;
+    use->frequency = fmax(added, before) + log1p(exp(-fabs(added - before)));
     use->accesses += count;
-    use->last_access = sequence;
+    use->last_access = access > use->last_access ? access : use->last_access;
 }
 
 static double rank_by_benefit(const demand *use)

@@ -7,7 +7,7 @@
 /// How an entry has been used.
 typedef struct {
     uint64_t accesses;
-    uint64_t last_access; ///< the ledger's sequence
+    uint64_t last_access; ///< the ledger's count of accesses
     /// ACR's estimate E, as ln E plus its decay since slice 0. In this form the order of two
     /// entries does not change with time, so it can be kept in an index.
     double frequency;
@@ -33,8 +33,8 @@ size_t policy_find(const char *name);
 /// How much of a slice one access takes in a cache of this many entries.
 double slice_per_access(uint64_t entries);
 
-/// Counts `count` accesses at time `slices`.
-void demand_add(demand *use, uint64_t count, uint64_t sequence, double slices);
+/// Counts `count` accesses, the last of them the folder's `access`th, at time `slices`.
+void demand_add(demand *use, uint64_t count, uint64_t access, double slices);
 
 /// ACR's estimate at time `slices`.
 double demand_estimate(const demand *use, double slices);

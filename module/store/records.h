@@ -17,7 +17,8 @@ typedef struct {
     uint64_t weight; ///< of all records: about the disk space that they take
     uint64_t entries, ghosts;
     uint64_t log_weight;
-    uint64_t sequence; ///< orders accesses, ghosts and links
+    uint64_t sequence; ///< orders ghosts and links
+    uint64_t accesses; ///< hits and stores: the clock of eviction
     double slices;     ///< the time that ACR's estimate decays by
     uint64_t counters[24];
 } ledger;
@@ -26,6 +27,7 @@ typedef struct {
     MDB_txn *mdb;
     MDB_dbi dbi;
     ledger ledger;
+    uint64_t own_accesses; ///< this storage's share of them, which dates its pending hits
     int error; ///< an LMDB or errno code
 } store_txn;
 

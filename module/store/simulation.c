@@ -28,7 +28,8 @@ static void run_batch(store_txn *txn, void *data)
         if (entries_get_usage(txn, id, &use) && use.stage == ENTRY_STORED) {
             b->outcome.hits++;
             b->outcome.saved += (double)access.cost;
-            entries_touch(txn, id, &(touch){.hits = 1});
+            entries_pass_time(txn, 1);
+            entries_touch(txn, id, &(touch){.hits = 1, .last = txn->own_accesses});
             continue;
         }
         while (folder_make_room(b->folder, txn, 1))

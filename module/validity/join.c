@@ -20,10 +20,10 @@ static digest search_id(const search *s, pattern_set patterns)
 bool join_may_exist(search *s, const pattern *p, const change *c, table *judged)
 {
     if (!search_start_from(s, p, c))
-        return false;
+        return s->gave_up;
     digest id = search_id(s, p->companions);
     if (table_find(judged, id))
-        return false;
+        return s->gave_up;
     if (search_solutions(s, p->companions, NULL, NULL))
         return true;
     // With no memory for this, a duplicate is merely searched again.

@@ -6,6 +6,14 @@
 
 #include <stdlib.h>
 
+/// Look-ups that are made whatever the time: for up to FEW_MATCHES changes, and for `joins_hold`,
+/// which comes last and nearly always ends in a hit.
+enum {
+    FEW_MATCHES = 16,
+    FREE_LOOKUPS = 8,
+    FREE_FINAL_LOOKUPS = 64,
+};
+
 typedef struct {
     trial *trial;
     const plan *plan;
@@ -38,6 +46,15 @@ static bool blame(trial *t, const change *c, const pattern *p, const char *remar
     return false;
 }
 
+static bool has_few_matches(const plan *p, span log)
+{
+    size_t matches = 0;
+    for (change c; matches <= FEW_MATCHES && change_read(&log, &c);)
+        for (size_t i = 0; i < p->count; i++)
+            matches += pattern_matches(&p->patterns[i], &c.head);
+    return matches <= FEW_MATCHES;
+}
+
 static bool begin_search(plan_trial *on, const change *c)
 {
     trial *t = on->trial;
@@ -45,6 +62,7 @@ static bool begin_search(plan_trial *on, const change *c)
     if (!on->search && t->deadline && on->plan->count <= PLAN_MAX_JOINED &&
         (on->search = malloc(sizeof *on->search))) {
         search_init(on->search, t->origin, on->plan, t->changes, t->deadline);
+        search_allow(on->search, has_few_matches(on->plan, t->changes) ? FREE_LOOKUPS : 0);
         t->asked_backend = true;
     }
     return on->search != NULL;
@@ -103,6 +121,8 @@ static bool judge_plan(trial *t, const plan *p, change *graph_change)
         if (c.head.kind >= CHANGE_REORDER || (filter >> c.head.hashes[PREDICATE] % 64 & 1))
             is_fresh = judge_change(&on, &c);
     }
+    if (on.search)
+        search_allow(on.search, FREE_FINAL_LOOKUPS);
     if (is_fresh && on.search && !joins_hold(on.search))
         is_fresh = blame(t, &on.last, NULL,
                          on.search->gave_up ? remark_on(on.search)

@@ -2,13 +2,11 @@
 
 #include "base/clock.h"
 
-/// A search may always spend FREE_EFFORT before it looks at the clock, so that whether a small
-/// store gets a hit does not depend on how busy the machine is.
 enum {
     PROBE_EFFORT = 32,
     ROW_EFFORT = 1,
-    FREE_EFFORT = 16 * PROBE_EFFORT,
-    CLOCK_EVERY = 16,
+    CLOCK_EVERY = 8,
+    SHORTLIST_SIZE = 32,
 };
 
 typedef struct {
@@ -25,17 +23,27 @@ void search_init(search *s, origin *o, const plan *p, span changes, uint64_t dea
 
 void search_free(search *s)
 {
-    for (size_t i = 0; i < s->plan->count; i++)
+    for (size_t i = 0; i < s->plan->count; i++) {
         for (int place = SUBJECT; place <= OBJECT; place++)
             librdf_free_node(s->constants[i][place]);
+        buffer *kept = &s->shortlists[i].triples;
+        for (size_t v = 0; v < kept->size / sizeof(value); v++)
+            librdf_free_node(((value *)kept->data)[v].node);
+        buffer_free(kept);
+    }
     buffer_free(&s->removed);
+}
+
+void search_allow(search *s, unsigned lookups)
+{
+    s->free_effort = s->effort + lookups * PROBE_EFFORT;
 }
 
 static bool spend(search *s, unsigned effort)
 {
     unsigned before = s->effort;
     s->effort += effort;
-    if (s->effort > FREE_EFFORT && before / CLOCK_EVERY != s->effort / CLOCK_EVERY)
+    if (s->effort > s->free_effort && before / CLOCK_EVERY != s->effort / CLOCK_EVERY)
         s->gave_up |= clock_ns() > s->deadline;
     return !s->gave_up;
 }
@@ -110,6 +118,7 @@ bool search_start_from(search *s, const pattern *p, const change *c)
     unsigned bound;
     values_of_change(c, triple);
     search_unbind_all(s);
+    (void)spend(s, ROW_EFFORT);
     return bind(s, p, triple, &bound);
 }
 
@@ -152,7 +161,7 @@ static bool try_removed(search *s, const step *at)
 
 /// The places that can be given to the backend, cut down to a shape that it has an index for.
 /// 0 means a scan, which is done here so that it can be stopped.
-static lookup_shape best_shape(search *s, const pattern *p)
+static lookup_shape best_shape(search *s, const pattern *p, bool constants_only)
 {
     static const lookup_shape preferred[] = {SHAPE(1, 1, 1), SHAPE(1, 1, 0), SHAPE(1, 0, 1),
                                              SHAPE(1, 0, 0), SHAPE(0, 1, 1), SHAPE(0, 0, 1),
@@ -161,6 +170,8 @@ static lookup_shape best_shape(search *s, const pattern *p)
     for (int place = SUBJECT; place <= OBJECT; place++) {
         const value *binding = binding_at(s, p, place);
         term_kind kind = binding ? binding->term.kind : p->terms[place].kind;
+        if (binding && constants_only)
+            continue;
         // A bound literal stands for all that may equal it, so it cannot be looked up.
         if (kind == TERM_URI || (kind != TERM_NONE && s->origin->indexes_any_term &&
                                  !(binding && kind == TERM_LITERAL)))
@@ -185,48 +196,82 @@ static librdf_node *new_node_at(search *s, const pattern *p, int place)
     return node ? librdf_new_node_from_node(node) : NULL;
 }
 
-static bool try_stream(search *s, const step *at, librdf_stream *stream)
-{
-    for (; !librdf_stream_end(stream); (void)librdf_stream_next(stream)) {
-        const librdf_statement *found = librdf_stream_get_object(stream);
-        librdf_node *nodes[] = {found->subject, found->predicate, found->object};
-        value triple[3];
-        for (int place = SUBJECT; place <= OBJECT; place++) {
-            term t = term_without_prefix(term_of_node(nodes[place]), &s->origin->prefix);
-            triple[place] = (value){t, term_hash(&t), nodes[place]};
-        }
-        if (!spend(s, ROW_EFFORT) || try_triple(s, at, triple))
-            return true;
-    }
-    return false;
-}
-
-static bool try_backend(search *s, const step *at)
+static librdf_stream *probe(search *s, const pattern *p, lookup_shape shape)
 {
     librdf_storage *backend = s->origin->backend;
-    lookup_shape shape = best_shape(s, at->pattern);
     librdf_statement partial;
     librdf_statement_init(s->origin->world, &partial);
     librdf_node **parts[] = {&partial.subject, &partial.predicate, &partial.object};
     for (int place = SUBJECT; place <= OBJECT; place++)
         if (shape & 1U << place)
-            s->gave_up |= !(*parts[place] = new_node_at(s, at->pattern, place));
+            s->gave_up |= !(*parts[place] = new_node_at(s, p, place));
     librdf_stream *stream = NULL;
     if (spend(s, PROBE_EFFORT))
         stream = shape ? librdf_storage_find_statements(backend, &partial)
                        : librdf_storage_serialise(backend);
-    s->gave_up |= !stream;
-    bool stop = s->gave_up || try_stream(s, at, stream);
-    librdf_free_stream(stream);
     librdf_statement_clear(&partial);
-    return stop;
+    s->gave_up |= !stream;
+    return stream;
+}
+
+/// False at the end of the stream, or of the time.
+static bool read_triple(search *s, librdf_stream *stream, value triple[3])
+{
+    if (librdf_stream_end(stream) || !spend(s, ROW_EFFORT))
+        return false;
+    const librdf_statement *found = librdf_stream_get_object(stream);
+    librdf_node *nodes[] = {found->subject, found->predicate, found->object};
+    for (int place = SUBJECT; place <= OBJECT; place++) {
+        term t = term_without_prefix(term_of_node(nodes[place]), &s->origin->prefix);
+        triple[place] = (value){t, term_hash(&t), nodes[place]};
+    }
+    return true;
+}
+
+static void fill_shortlist(search *s, const pattern *p, shortlist *list)
+{
+    lookup_shape shape = best_shape(s, p, true);
+    if (!(shape & ~(1U << PREDICATE)))
+        return;
+    librdf_stream *stream = probe(s, p, shape);
+    value triple[3];
+    size_t count = 0;
+    for (; read_triple(s, stream, triple); (void)librdf_stream_next(stream)) {
+        if (++count > SHORTLIST_SIZE || !buffer_reserve(&list->triples, sizeof triple))
+            break;
+        for (int place = SUBJECT; place <= OBJECT; place++)
+            (void)librdf_new_node_from_node(triple[place].node);
+        buffer_add(&list->triples, triple, sizeof triple);
+    }
+    list->is_whole = count <= SHORTLIST_SIZE && !list->triples.failed && !s->gave_up;
+    librdf_free_stream(stream);
+}
+
+static bool try_backend(search *s, const step *at)
+{
+    shortlist *list = &s->shortlists[at->pattern - s->plan->patterns];
+    if (++list->searches == 2)
+        fill_shortlist(s, at->pattern, list);
+    bool stop = false;
+    if (list->is_whole) {
+        const value *kept = (const value *)list->triples.data;
+        for (size_t i = 0; !stop && i < list->triples.size / sizeof(value); i += 3)
+            stop = try_triple(s, at, kept + i);
+        return stop || !spend(s, ROW_EFFORT);
+    }
+    librdf_stream *stream = probe(s, at->pattern, best_shape(s, at->pattern, false));
+    for (value triple[3]; !stop && read_triple(s, stream, triple);)
+        if (!(stop = try_triple(s, at, triple)))
+            (void)librdf_stream_next(stream);
+    librdf_free_stream(stream);
+    return stop || s->gave_up;
 }
 
 /// Higher for a pattern that is likely to have fewer matches and needs no scan.
 static int selectivity(search *s, const pattern *p)
 {
     static const int weights[] = {[SUBJECT] = 4, [PREDICATE] = 1, [OBJECT] = 2};
-    int score = best_shape(s, p) ? 8 : 0;
+    int score = best_shape(s, p, false) ? 8 : 0;
     for (int place = SUBJECT; place <= OBJECT; place++) {
         const value *binding = binding_at(s, p, place);
         if (binding && binding->term.kind == TERM_LITERAL && place != OBJECT)

@@ -14,6 +14,13 @@ typedef struct {
     librdf_node *node; ///< borrowed, and may be NULL
 } value;
 
+/// The few triples that fit a pattern's constants, kept once the pattern has been searched twice.
+typedef struct {
+    unsigned searches;
+    bool is_whole;
+    buffer triples; ///< three values each, which own their nodes
+} shortlist;
+
 typedef struct {
     origin *origin;
     const plan *plan;
@@ -25,9 +32,10 @@ typedef struct {
     const pattern *wants_unreadable; ///< this pattern matches only an unreadable object
 
     librdf_node *constants[PLAN_MAX_JOINED][3];
+    shortlist shortlists[PLAN_MAX_JOINED];
     buffer removed; ///< of `change`
     bool has_removed;
-    unsigned effort;
+    unsigned effort, free_effort;
 } search;
 
 /// Returns true to stop the search.
@@ -37,7 +45,12 @@ typedef bool (*search_visitor)(search *s, void *data);
 void search_init(search *s, origin *o, const plan *p, span changes, uint64_t deadline);
 void search_free(search *s);
 
+/// Lets the search make this many more look-ups whatever the time, so that whether a small store
+/// gets a hit does not depend on how busy the machine is.
+void search_allow(search *s, unsigned lookups);
+
 /// Forgets all bindings, then binds the variables of `p` from the change. False if they clash.
+/// Running out of time here only sets `gave_up`.
 bool search_start_from(search *s, const pattern *p, const change *c);
 
 void search_unbind_all(search *s);

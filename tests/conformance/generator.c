@@ -61,6 +61,8 @@ void generate_quad(generator *g, buffer *out)
 
 static const char *variable(generator *g)
 {
+    if (g->has_graphs && !g->in_graph_loop && chance(g, 2))
+        return "?g";
     return ONE_OF(g, "?v", "?v", "?v", "?w", "?w", "?x", "?x", "?y", "?z");
 }
 
@@ -123,7 +125,8 @@ static void put_awkward(generator *g, buffer *out, int depth)
         put_select(g, out, depth);
         put(out, "}");
     } else if (kind == 3) {
-        buffer_printf(out, "VALUES %s { :a :b %s } ", variable(g), ONE_OF(g, "", "1", "UNDEF"));
+        // Not the form without parentheses, for which rasqal reads out of bounds.
+        buffer_printf(out, "VALUES (%s) { (:a) (%s) } ", variable(g), ONE_OF(g, ":b", "1", "UNDEF"));
     } else if (kind == 4) {
         buffer_printf(out, "BIND(%s AS %s) ", chance(g, 50) ? ":a" : "?v", ONE_OF(g, "?z", "?y", "?u"));
     } else {
@@ -138,11 +141,16 @@ static void put_part(generator *g, buffer *out, int depth)
     } else if (chance(g, g->awkward_share)) {
         put_awkward(g, out, depth);
     } else if (g->has_graphs && chance(g, 35)) {
-        buffer_printf(out, "GRAPH %s ", ONE_OF(g, "?g", "?g", "?g", ":g1", ":g2", ":g3", "?v"));
+        // rasqal reads out of bounds if the variable is used again inside the group.
+        bool was_in_loop = g->in_graph_loop;
+        bool loops = !was_in_loop && chance(g, 55);
+        buffer_printf(out, "GRAPH %s ", loops ? "?g" : ONE_OF(g, ":g1", ":g2", ":g3"));
+        g->in_graph_loop |= loops;
         if (chance(g, 12))
             put(out, "{}");
         else
             put_group(g, out, depth + 1);
+        g->in_graph_loop = was_in_loop;
     } else if (chance(g, 25)) {
         put_filter(g, out);
     } else if (chance(g, 70)) {
@@ -172,7 +180,7 @@ void generate_query(generator *g, buffer *out)
     if (chance(g, 85)) {
         put_select(g, out, 0);
         if (chance(g, g->awkward_share / 5))
-            buffer_printf(out, "VALUES %s { :a :c }", variable(g));
+            buffer_printf(out, "VALUES (%s) { (:a) (:c) }", variable(g));
     } else {
         put(out, chance(g, 50) ? "ASK" : "CONSTRUCT { ?v :p ?w . ?x :q ?v } WHERE");
         put_group(g, out, 1);

@@ -10,6 +10,7 @@ typedef struct {
     unsigned literal_share, awkward_share; ///< in percent
     bool has_graphs;
     bool has_unreadable; ///< literals that rasqal fails to read
+    bool in_graph_loop;
 } generator;
 
 /// Also picks the vocabulary's size and the mix of features.

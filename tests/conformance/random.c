@@ -1,6 +1,6 @@
 // Seeded random mixes of queries, writes and transactions, with plain Redland as the oracle.
 //
-// Usage: random BACKEND COMPARISONS [FIRST_SEED]
+// Usage: random [--expect-difference] BACKEND COMPARISONS [FIRST_SEED]
 //
 // Exits with 1 at the first difference, and prints the round as a scenario. Each round runs in a
 // process of its own, because rasqal crashes on some of these queries.
@@ -9,7 +9,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -17,6 +16,7 @@ enum {
     QUERIES = 12,
     BATCHES = 25,
     MAX_QUADS = 256,
+    EXIT_DIFFERENCE = 3,
     SECONDS_A_ROUND = 120,
 };
 
@@ -55,7 +55,13 @@ static void close_both(trial *t)
 static void write_both(trial *t, bool add, const char *quad)
 {
     buffer_printf(&t->story, "%s %s\n", add ? "add   " : "remove", quad);
-    MUST(change(t->world, t->plain, add, quad) == change(t->world, t->cached, add, quad));
+    unsigned errors = t->world->errors;
+    int status = change(t->world, t->plain, add, quad);
+    // rasqal leaks a stream on some queries, and SQLite then stays locked.
+    t->totals->in_oracle = t->world->errors != errors;
+    if (t->totals->in_oracle)
+        _exit(1);
+    MUST(change(t->world, t->cached, add, quad) == status);
 }
 
 static void write_randomly(trial *t, unsigned add_percent)
@@ -163,11 +169,13 @@ static bool run_round(trial *t)
 
 int main(int argc, char **argv)
 {
+    bool expects_difference = argc > 1 && strcmp(argv[1], "--expect-difference") == 0;
+    argc -= expects_difference;
+    argv += expects_difference;
     MUST(argc >= 3);
     const backend *b = backend_named(argv[1]);
     uint64_t wanted = strtoull(argv[2], NULL, 10);
-    totals *sums = mmap(NULL, sizeof *sums, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    MUST(sums != MAP_FAILED);
+    totals *sums = shared_memory(sizeof *sums);
     test_world w;
     world_open(&w);
     MUST(rdfcache_register(w.world) == RDFCACHE_OK);
@@ -182,15 +190,17 @@ int main(int argc, char **argv)
             (void)alarm(SECONDS_A_ROUND);
             bool agreed = run_round(&t);
             (void)fflush(stdout);
-            _exit(!agreed);
+            _exit(agreed ? 0 : EXIT_DIFFERENCE);
         }
         int status;
         MUST(waitpid(child, &status, 0) == child);
         if (status != 0 && !sums->in_oracle) {
-            printf("# %s with seed %llu on %s\n", WIFEXITED(status) ? "a difference" : "a crash",
-                   (unsigned long long)seed, b->label);
+            bool differs = WIFEXITED(status) && WEXITSTATUS(status) == EXIT_DIFFERENCE;
+            printf("# %s with seed %llu on %s, after %llu comparisons\n",
+                   differs ? "a difference" : "a crash", (unsigned long long)seed, b->label,
+                   (unsigned long long)sums->comparisons);
             world_close(&w);
-            return 1;
+            return !(differs && expects_difference);
         }
         sums->oracle_crashes += status != 0;
         sums->in_oracle = false;
@@ -204,5 +214,5 @@ int main(int argc, char **argv)
     world_close(&w);
     // A cache that never hit would agree too.
     MUST(sums->kept > sums->comparisons / 8);
-    return 0;
+    return expects_difference;
 }

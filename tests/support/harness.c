@@ -4,6 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 const backend backends[BACKEND_COUNT] = {
@@ -66,6 +68,19 @@ void write_file(const char *path, const char *contents)
 {
     FILE *file = fopen(path, "w");
     MUST(file && fputs(contents, file) >= 0 && fclose(file) == 0);
+}
+
+bool child_succeeded(int pid)
+{
+    int status;
+    return pid > 0 && waitpid(pid, &status, 0) == pid && status == 0;
+}
+
+void *shared_memory(size_t size)
+{
+    void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    MUST(memory != MAP_FAILED);
+    return memory;
 }
 
 static int collect(void *data, librdf_log_message *message)

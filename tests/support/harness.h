@@ -27,6 +27,12 @@ void enter_scratch(void);
 
 void write_file(const char *path, const char *contents);
 
+/// Waits for a child, and says whether it ended with status 0.
+bool child_succeeded(int pid);
+
+/// Zeroed memory that a child shares.
+void *shared_memory(size_t size);
+
 /// A world that collects what is logged.
 typedef struct {
     librdf_world *world;
