@@ -37,6 +37,15 @@ foreach name : ['joins', 'keys', 'patterns', 'persistence', 'transactions']
     env: test_env, depends: plugin, timeout: 300)
 endforeach
 
+foreach name, suite : {'command': 'outside', 'programs': 'outside', 'install': 'install'}
+  # rdfproc and Python cannot load a sanitized plugin. The command needs none.
+  if name == 'command' or get_option('b_sanitize') == 'none'
+    test(name, python, args: files('outside' / name + '.py'), suite: suite,
+      env: name == 'command' ? test_env + {'REDLAND_MODULE_PATH': redland_module_dir} : test_env,
+      depends: [plugin, command, examples], timeout: 600)
+  endif
+endforeach
+
 test('w3c', executable('w3c', 'conformance/w3c.c', dependencies: from_outside),
   suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
 

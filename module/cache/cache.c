@@ -109,7 +109,8 @@ static rdfcache_status new_backend(cache *c, problem *why)
     if (!c->name && (c->origin.kind == &file_origin || c->origin.kind == &bdb_origin))
         return FAIL(why, RDFCACHE_INVALID, "the backend '%s' needs a name for its store", type);
     librdf_hash *own = librdf_new_hash_from_hash(c->backend_options);
-    c->origin.backend = own ? librdf_new_storage_from_factory(c->world, factory, c->name, own) : NULL;
+    c->origin.backend =
+        own ? librdf_new_storage_from_factory(c->world, factory, c->name, own) : NULL;
     if (!c->origin.backend)
         return FAIL(why, RDFCACHE_INVALID, "the backend '%s' refused its name or options", type);
     return RDFCACHE_OK;

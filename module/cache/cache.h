@@ -19,7 +19,7 @@ typedef struct {
     bool has_warned;
 
     // What is under way.
-    int evaluating;          ///< rasqal is running, so the look-ups are its own
+    int evaluating;           ///< rasqal is running, so the look-ups are its own
     uint64_t lookup_deadline; ///< if not 0, rasqal is given no more triples after this
     uint64_t failed_lookups;
     buffer open_objects; ///< a stack; see objects.c

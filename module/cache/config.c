@@ -63,8 +63,9 @@ static char *next_line(char *out, int size, void *data)
     p->rest = span_from(p->rest, span_starts_with(p->rest, span_of("\r\n")) ? 2 : p->rest.size > 0);
     p->number++;
     if (span_starts_with(p->line, span_of("[")) && !is_known_section(p->line))
-        p->status = FAIL(p->why, RDFCACHE_INVALID, "%.*s is not a section; write [cache] or [exclude]",
-                         (int)p->line.size, p->line.data);
+        p->status =
+            FAIL(p->why, RDFCACHE_INVALID, "%.*s is not a section; write [cache] or [exclude]",
+                 (int)p->line.size, p->line.data);
     int shown = p->line.size < (size_t)size - 2 ? (int)p->line.size : size - 2;
     return snprintf(out, (size_t)size, "%.*s\n", shown, p->line.data) < 0 ? NULL : out;
 }
@@ -127,8 +128,8 @@ rdfcache_status config_read(const char *path, options *out, problem *why)
     if (bad_line < 0)
         status = FAIL_NO_MEMORY(why);
     else if (bad_line && (!p.status || bad_line < p.number))
-        status = FAIL(why, RDFCACHE_INVALID, "%s line %d is not a setting; write name = value", path,
-                      bad_line);
+        status = FAIL(why, RDFCACHE_INVALID, "%s line %d is not a setting; write name = value",
+                      path, bad_line);
     else if (p.status)
         status = FAIL(why, p.status, "%s line %d: %s", path, p.number, why->text);
     free(dir);

@@ -71,15 +71,17 @@ static bool survives_changes(cache *c, lookup *l, const known_states *known)
     bool is_traced = false;
     for (size_t i = 0; !is_traced && i < COUNT_OF(known->points); i++)
         if (i == 0 || !digest_equal(known->points[i].state, known->points[i - 1].state))
-            is_traced = origin_changes_since(&c->origin, known->points[i], limit, &scratch, &t.changes);
+            is_traced =
+                origin_changes_since(&c->origin, known->points[i], limit, &scratch, &t.changes);
     // The join test needs to know every triple that was removed.
     if (c->options.join_budget > 0 && !c->origin.is_inexact)
         t.deadline = start + (uint64_t)(c->options.join_budget * (double)l->head.cost);
     bool survives = is_traced && judge_entry(&t, &l->about);
     buffer_free(&scratch);
     if (!is_traced)
-        problem_set(&l->why, "a write that is not in the change log: it was made without the cache, "
-                             "or too many writes followed");
+        problem_set(&l->why,
+                    "a write that is not in the change log: it was made without the cache, "
+                    "or too many writes followed");
     if (survives && t.asked_backend && !lookup_is_current(c, l)) {
         problem_set(&l->why, "a write by another program while the entry was being checked");
         return false;
@@ -196,8 +198,9 @@ rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry)
     }
     store_job job = {l->id, about, buffer_span(&answer)};
     rdfcache_status status =
-        answer.failed ? RDFCACHE_NO_MEMORY
-                      : folder_write(&c->folder, entries_weight(about, answer.size), write_entry, &job);
+        answer.failed
+            ? RDFCACHE_NO_MEMORY
+            : folder_write(&c->folder, entries_weight(about, answer.size), write_entry, &job);
     cache_count(c, COUNT_STORED, !status && entry->has_result);
     buffer_free(&answer);
     return status;

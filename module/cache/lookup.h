@@ -18,7 +18,7 @@ typedef struct {
     state_quality quality;
     uint64_t writes;
     uint64_t began_at; ///< on the wall clock
-    problem why; ///< the entry is stale, or the cache is unavailable
+    problem why;       ///< the entry is stale, or the cache is unavailable
 
     buffer answer;
     answer_head head;

@@ -59,7 +59,8 @@ void objects_note_lookup(cache *c, const librdf_statement *partial, const librdf
     buffer written = {0};
     problem why;
     plan_lookup(partial, graph, &c->origin.prefix, &written);
-    if (written.failed || rules_check(buffer_span(&c->options.rules), buffer_span(&written), NULL, &why))
+    if (written.failed ||
+        rules_check(buffer_span(&c->options.rules), buffer_span(&written), NULL, &why))
         objects_spoil(c);
     else
         objects_depend_on(c, buffer_span(&written), UINT64_MAX);
@@ -132,9 +133,8 @@ rdfcache_status objects_end(cache *c, span data)
         .has_result = true,
         .result = data,
     };
-    rdfcache_status status = object->is_spoiled
-                                 ? RDFCACHE_UNCACHEABLE
-                                 : lookup_store(c, &object->lookup, &entry);
+    rdfcache_status status =
+        object->is_spoiled ? RDFCACHE_UNCACHEABLE : lookup_store(c, &object->lookup, &entry);
     (void)objects_cancel(c);
     return status;
 }

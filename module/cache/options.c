@@ -38,9 +38,9 @@ static bool parse_quantity(const char *text, const unit *units, double *quantity
 static bool parse_size(const char *text, uint64_t *size)
 {
     static const unit units[] = {
-        {"", 1},       {"B", 1},       {"K", 0x1p10},   {"KB", 0x1p10}, {"KiB", 0x1p10},
-        {"M", 0x1p20}, {"MB", 0x1p20}, {"MiB", 0x1p20}, {"G", 0x1p30},  {"GB", 0x1p30},
-        {"GiB", 0x1p30}, {"T", 0x1p40}, {"TB", 0x1p40}, {"TiB", 0x1p40}, {NULL, 0},
+        {"", 1},         {"B", 1},       {"K", 0x1p10},   {"KB", 0x1p10},  {"KiB", 0x1p10},
+        {"M", 0x1p20},   {"MB", 0x1p20}, {"MiB", 0x1p20}, {"G", 0x1p30},   {"GB", 0x1p30},
+        {"GiB", 0x1p30}, {"T", 0x1p40},  {"TB", 0x1p40},  {"TiB", 0x1p40}, {NULL, 0},
     };
     double bytes;
     bool is_valid = parse_quantity(text, units, &bytes);
@@ -102,8 +102,8 @@ static rdfcache_status set_eviction(assignment a)
 
 static rdfcache_status set_max_age(assignment a)
 {
-    static const unit units[] = {{"", 1e9},      {"ms", 1e6},    {"s", 1e9},      {"m", 60e9},
-                                 {"min", 60e9},  {"h", 3600e9},  {"d", 86400e9},  {NULL, 0}};
+    static const unit units[] = {{"", 1e9},     {"ms", 1e6},   {"s", 1e9},     {"m", 60e9},
+                                 {"min", 60e9}, {"h", 3600e9}, {"d", 86400e9}, {NULL, 0}};
     double age;
     if (!parse_quantity(a.text, units, &age))
         return RDFCACHE_INVALID;

@@ -12,11 +12,14 @@ static const struct {
     const char *help;
 } flags[FLAG_COUNT] = {
     [FLAG_DATA] = {TAKES_STORE, 'D', "data", "FILE", "load an RDF file into memory; may repeat"},
-    [FLAG_NAMED] = {TAKES_STORE, 'G', "named", "FILE", "the same, into a graph with the file's URI"},
-    [FLAG_FORMAT] = {TAKES_STORE, 'F', "format", "NAME", "the syntax of those files, if not guessed"},
+    [FLAG_NAMED] = {TAKES_STORE, 'G', "named", "FILE",
+                    "the same, into a graph with the file's URI"},
+    [FLAG_FORMAT] = {TAKES_STORE, 'F', "format", "NAME",
+                     "the syntax of those files, if not guessed"},
     [FLAG_BACKEND] = {TAKES_STORE, 0, "backend", "TYPE", "open a Redland store, such as sqlite"},
     [FLAG_NAME] = {TAKES_STORE, 0, "name", "NAME", "that store's name or file"},
-    [FLAG_OPTIONS] = {TAKES_STORE, 0, "options", "STRING", "its options and the cache's: a='b',c='d'"},
+    [FLAG_OPTIONS] = {TAKES_STORE, 0, "options", "STRING",
+                      "its options and the cache's: a='b',c='d'"},
     [FLAG_CACHE_DIR] = {TAKES_STORE, 0, "cache-dir", "DIR", "the cache folder"},
     [FLAG_CONFIG] = {TAKES_STORE, 0, "config", "FILE", "the config file"},
     [FLAG_EXEC] = {TAKES_QUERY, 'e', "exec", "TEXT", "the query, in place of a FILE (- is stdin)"},
@@ -82,7 +85,8 @@ exit_code arguments_parse(int argc, char **argv, unsigned groups, arguments *out
     for (int i = 0; i < FLAG_COUNT; i++) {
         if (!(flags[i].group & groups))
             continue;
-        longs[long_count++] = (struct option){flags[i].name, flags[i].value != NULL, NULL, code_of(i)};
+        longs[long_count++] =
+            (struct option){flags[i].name, flags[i].value != NULL, NULL, code_of(i)};
         if (flags[i].letter)
             letters[letter_count++] = flags[i].letter;
         if (flags[i].letter && flags[i].value)

@@ -18,7 +18,7 @@ static const char *syntax_of(const workspace *w, const char *path, span text)
 {
     static const struct {
         const char *suffix, *syntax;
-    } known[] = {{".ttl", "turtle"}, {".n3", "turtle"}, {".nt", "ntriples"}, {".nq", "nquads"},
+    } known[] = {{".ttl", "turtle"}, {".n3", "turtle"},  {".nt", "ntriples"}, {".nq", "nquads"},
                  {".trig", "trig"},  {".rdf", "rdfxml"}, {".owl", "rdfxml"}};
     const char *dot = strrchr(path, '.');
     if (w->args->values[FLAG_FORMAT])
@@ -26,40 +26,82 @@ static const char *syntax_of(const workspace *w, const char *path, span text)
     for (size_t i = 0; dot && i < COUNT_OF(known); i++)
         if (strcasecmp(dot, known[i].suffix) == 0)
             return known[i].syntax;
-    const char *guess = raptor_world_guess_parser_name(librdf_world_get_raptor(w->world), NULL, NULL,
-                                                       (const void *)text.data, text.size,
-                                                       (const void *)path);
+    const char *guess =
+        raptor_world_guess_parser_name(librdf_world_get_raptor(w->world), NULL, NULL,
+                                       (const void *)text.data, text.size, (const void *)path);
     // Turtle reads N-Triples too, which is what a short Turtle file is taken for.
     return guess && strcmp(guess, "ntriples") != 0 ? guess : "turtle";
 }
 
-static bool forbid_network(librdf_world *world, librdf_parser *parser)
+// raptor is used directly, because Redland's parser drops the graphs of N-Quads and TriG.
+
+typedef struct {
+    workspace *workspace;
+    const data_file *file;
+    librdf_node *graph; ///< for triples that name none; may be NULL
+    unsigned labels_made;
+    bool failed;
+} loader;
+
+/// Blank nodes get labels that differ from file to file, and are the same from run to run.
+static unsigned char *make_label(void *data, unsigned char *given)
 {
-    librdf_uri *feature = librdf_new_uri(world, (const void *)"http://feature.librdf.org/raptor-noNet");
-    librdf_node *yes = librdf_new_node_from_literal(world, (const void *)"1", NULL, 0);
-    bool done = feature && yes && librdf_parser_set_feature(parser, feature, yes) == 0;
-    librdf_free_uri(feature);
-    librdf_free_node(yes);
-    return done;
+    loader *l = data;
+    buffer label = {0};
+    buffer_printf(&label, "f%td", l->file - l->workspace->args->files + 1);
+    if (given)
+        buffer_printf(&label, "x%s", (const char *)given);
+    else
+        buffer_printf(&label, "n%u", ++l->labels_made);
+    raptor_free_memory(given);
+    (void)buffer_text(&label);
+    l->failed |= label.failed;
+    return (unsigned char *)label.data;
 }
 
-static bool parse(workspace *w, librdf_parser *parser, const data_file *file, span text)
+static void add_statement(void *data, raptor_statement *found)
 {
-    const unsigned char *bytes = (const unsigned char *)text.data;
-    librdf_uri *uri = librdf_new_uri_from_filename(w->world, file->path);
-    bool parsed = uri && forbid_network(w->world, parser);
-    if (parsed && file->is_named) {
-        librdf_node *graph = librdf_new_node_from_uri(w->world, uri);
-        librdf_stream *triples =
-            librdf_parser_parse_counted_string_as_stream(parser, bytes, text.size, uri);
-        parsed = graph && triples && !librdf_model_context_add_statements(w->model, graph, triples);
-        librdf_free_stream(triples);
-        librdf_free_node(graph);
-    } else if (parsed) {
-        parsed = !librdf_parser_parse_counted_string_into_model(parser, bytes, text.size, uri, w->model);
+    loader *l = data;
+    workspace *w = l->workspace;
+    librdf_node *graph = found->graph ? found->graph : l->graph;
+    // Redland's own constructor, which gives a boolean the form that queries look for.
+    librdf_node *object = found->object;
+    if (librdf_node_is_literal(object) && object->value.literal.datatype)
+        object = librdf_new_node_from_typed_counted_literal(w->world, object->value.literal.string,
+                                                            object->value.literal.string_len, NULL,
+                                                            0, object->value.literal.datatype);
+    else
+        object = librdf_new_node_from_node(object);
+    librdf_statement triple = *found;
+    triple.object = object;
+    triple.graph = NULL;
+    if (graph && !librdf_node_is_resource(graph)) {
+        if (!l->failed)
+            say("%s has a graph with no URI, which Redland cannot query", l->file->path);
+        l->failed = true;
+    } else if (!object || (graph ? librdf_model_context_add_statement(w->model, graph, &triple)
+                                 : librdf_model_add_statement(w->model, &triple))) {
+        l->failed = true;
     }
+    librdf_free_node(object);
+}
+
+static bool parse(workspace *w, raptor_parser *parser, const data_file *file, span text)
+{
+    raptor_world *raptor = librdf_world_get_raptor(w->world);
+    librdf_uri *uri = librdf_new_uri_from_filename(w->world, file->path);
+    loader l = {.workspace = w, .file = file};
+    l.graph = uri && file->is_named ? librdf_new_node_from_uri(w->world, uri) : NULL;
+    raptor_world_set_generate_bnodeid_handler(raptor, &l, make_label);
+    raptor_parser_set_statement_handler(parser, &l, add_statement);
+    bool parsed = uri && (l.graph || !file->is_named) &&
+                  raptor_parser_set_option(parser, RAPTOR_OPTION_NO_NET, NULL, 1) == 0 &&
+                  raptor_parser_parse_start(parser, uri) == 0 &&
+                  raptor_parser_parse_chunk(parser, (const void *)text.data, text.size, 1) == 0;
+    raptor_world_set_generate_bnodeid_handler(raptor, NULL, NULL);
+    librdf_free_node(l.graph);
     librdf_free_uri(uri);
-    return parsed;
+    return parsed && !l.failed;
 }
 
 exit_code load_data(workspace *w, const data_file *file)
@@ -75,7 +117,7 @@ exit_code load_data(workspace *w, const data_file *file)
     // XML declares its own encoding, which may be one that is refused elsewhere.
     bool is_xml = strcmp(syntax, "rdfxml") == 0;
     span text = buffer_span(is_xml ? &raw : &decoded);
-    librdf_parser *parser = librdf_new_parser(w->world, syntax, NULL, NULL);
+    raptor_parser *parser = raptor_new_parser(librdf_world_get_raptor(w->world), syntax);
     if (status || (!is_text && !is_xml))
         code = COMPLAIN(EXIT_FAILED, "%s", why.text);
     else if (!parser)
@@ -83,7 +125,7 @@ exit_code load_data(workspace *w, const data_file *file)
     else if (text.size && (!parse(w, parser, file, text) || w->errors))
         code = COMPLAIN(EXIT_FAILED, "cannot load %s as %s; --format names another syntax",
                         file->path, syntax);
-    librdf_free_parser(parser);
+    raptor_free_parser(parser);
     buffer_free(&raw);
     buffer_free(&decoded);
     return code;

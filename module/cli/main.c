@@ -95,7 +95,8 @@ static const subcommand subcommands[] = {
      TAKES_SIMULATION | TAKES_JSON, run_simulation},
 };
 
-static const char store_help[] = "STORE is -D FILE... or --backend TYPE --name NAME [--options STRING].";
+static const char store_help[] =
+    "STORE is -D FILE... or --backend TYPE --name NAME [--options STRING].";
 
 static void print_help(FILE *out)
 {
@@ -120,7 +121,8 @@ static exit_code run(const subcommand *command, const arguments *args)
     if (takes_query && !names_a_store(args))
         return COMPLAIN(EXIT_MISUSE, "no store is given. %s", store_help);
     workspace w = {.args = args};
-    exit_code code = command->groups & TAKES_STORE ? workspace_open(&w, args, takes_query) : EXIT_OK;
+    exit_code code =
+        command->groups & TAKES_STORE ? workspace_open(&w, args, takes_query) : EXIT_OK;
     if (!code)
         code = command->run(&w);
     workspace_close(&w);
@@ -146,7 +148,8 @@ static exit_code dispatch(int argc, char **argv)
         if (strcmp(argv[1], subcommands[i].name) != 0)
             continue;
         arguments args;
-        exit_code code = arguments_parse(argc - 1, argv + 1, subcommands[i].groups | TAKES_HELP, &args);
+        exit_code code =
+            arguments_parse(argc - 1, argv + 1, subcommands[i].groups | TAKES_HELP, &args);
         if (!code)
             code = run(&subcommands[i], &args);
         free(args.files);

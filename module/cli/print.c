@@ -40,7 +40,8 @@ static void print_members(json_t *object, int indent)
 {
     const char *name;
     json_t *value;
-    json_object_foreach (object, name, value) {
+    json_object_foreach(object, name, value)
+    {
         printf("%*s", indent, "");
         for (const char *c = name; *c; c++)
             (void)putchar(*c == '_' ? ' ' : *c);

@@ -79,7 +79,10 @@ exit_code run_query(workspace *w)
     if (code || w->errors)
         return code ? code : COMPLAIN(EXIT_FAILED, "the answer may be incomplete");
     if (!w->args->values[FLAG_QUIET] && fflush(stdout) == 0)
-        say("%s, %.2f ms", counted(w, "hits") ? "hit" : counted(w, "misses") ? "miss" : "bypassed",
+        say("%s, %.2f ms",
+            counted(w, "hits")     ? "hit"
+            : counted(w, "misses") ? "miss"
+                                   : "bypassed",
             (double)(clock_ns() - started) / (double)MILLISECOND);
     return EXIT_OK;
 }

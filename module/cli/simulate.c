@@ -47,8 +47,9 @@ static exit_code read_trace(const char *path, buffer *trace)
 {
     buffer raw = {0}, unpacked = {0};
     problem why;
-    exit_code code = file_read(path, TRACE_MAX_SIZE, &raw, &why) ? COMPLAIN(EXIT_FAILED, "%s", why.text)
-                                                                : EXIT_OK;
+    exit_code code = file_read(path, TRACE_MAX_SIZE, &raw, &why)
+                         ? COMPLAIN(EXIT_FAILED, "%s", why.text)
+                         : EXIT_OK;
     bool is_packed = span_starts_with(buffer_span(&raw), (span){"\3757zXZ", 6});
     if (!code && is_packed && !decompress(buffer_span(&raw), &unpacked))
         code = COMPLAIN(EXIT_FAILED, "%s is a damaged xz file, or holds over 1G", path);

@@ -13,8 +13,8 @@ enum {
 };
 
 typedef struct {
-    digest base;      ///< the state before the first write
-    digest head;      ///< the state after the last
+    digest base; ///< the state before the first write
+    digest head; ///< the state after the last
     buffer log;
     uint64_t dropped; ///< bytes cut from the start of the log to keep it within its bound
 } history;

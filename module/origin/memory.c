@@ -35,7 +35,8 @@ static bool memory_init(origin *o, const char *name, librdf_hash *options)
         bool chosen = false;
         for (const char *const *flag = flags + 2; *flag; flag++)
             chosen |= librdf_hash_get_as_boolean(options, *flag) > 0;
-        o->indexed = chosen ? 1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 1, 1) : 0xfe;
+        o->indexed =
+            chosen ? 1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 1, 1) : 0xfe;
     }
     return true;
 }

@@ -47,13 +47,13 @@ struct origin {
     // Traits, set by `init`.
     const char *type;
     digest id;
-    buffer name;        ///< for people; holds no password
-    uint8_t indexed;    ///< a bit for each `lookup_shape` that needs no scan
+    buffer name;           ///< for people; holds no password
+    uint8_t indexed;       ///< a bit for each `lookup_shape` that needs no scan
     bool indexes_any_term; ///< that holds for blank nodes and literals as for URIs
-    bool mints_labels;  ///< blank nodes are logged without their `label_prefix`
+    bool mints_labels;     ///< blank nodes are logged without their `label_prefix`
     bool order_follows_labels;
-    bool is_sql; ///< removing with no graph removes from all, and a bulk add keeps its graphs
-    bool is_inexact;    ///< the backend can hold writes that are not logged yet, or never
+    bool is_sql;       ///< removing with no graph removes from all, and a bulk add keeps its graphs
+    bool is_inexact;   ///< the backend can hold writes that are not logged yet, or never
     bool starts_empty; ///< it was opened with new='yes'
     bool keeps_history;
 
@@ -62,7 +62,7 @@ struct origin {
     bool saw_foreign_label;
     bool wrote_unreadable;
     int opened;
-    int writing;    ///< how many writes are under way
+    int writing; ///< how many writes are under way
     bool in_transaction;
     uint64_t writes; ///< tells two moments apart even if the state came back to what it was
 };

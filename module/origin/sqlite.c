@@ -36,7 +36,8 @@ static bool sqlite_init(origin *o, const char *name, librdf_hash *options)
     o->detail = path ? calloc(1, sizeof(sqlite_detail)) : NULL;
     free(path);
     // Redland's schema has one index on triples, and none on literals or blank nodes.
-    o->indexed = 1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 0, 1) | 1 << SHAPE(1, 1, 1);
+    o->indexed =
+        1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 0, 1) | 1 << SHAPE(1, 1, 1);
     o->is_sql = true;
     return o->detail != NULL;
 }
@@ -62,7 +63,8 @@ static bool read_header(sqlite3 *db, char header[HEADER_SIZE])
 {
     sqlite3_file *file = NULL;
     return sqlite3_file_control(db, "main", SQLITE_FCNTL_FILE_POINTER, &file) == SQLITE_OK &&
-           file && file->pMethods && file->pMethods->xRead(file, header, HEADER_SIZE, 0) == SQLITE_OK;
+           file && file->pMethods &&
+           file->pMethods->xRead(file, header, HEADER_SIZE, 0) == SQLITE_OK;
 }
 
 /// Takes no lock. A state read in the middle of a commit is one that nothing was stored for.

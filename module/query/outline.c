@@ -264,7 +264,8 @@ bool outline_make(rasqal_query *parse, const char *text, outline *out)
         walk(&w, where, (place){.graph.kind = TERM_NONE});
 
     // A last step stands for the trailing VALUES and for each (expression AS ?variable).
-    step last = {.variables = rasqal_query_get_bindings_variable(parse, 0) ? w.values_variables : 0};
+    step last = {.variables =
+                     rasqal_query_get_bindings_variable(parse, 0) ? w.values_variables : 0};
     for (size_t i = 0; i < out->variable_count; i++)
         last.variables |= out->variables[i]->expression ? pattern_bit(i) : 0;
     add_step(out, last);

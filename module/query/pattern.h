@@ -34,7 +34,7 @@ typedef struct {
     /// Joins hold only while this pattern has at most one match in every solution of these
     /// patterns. See "Joins as rasqal runs them" in docs/architecture.md.
     pattern_set single_in;
-    pattern_set before; ///< the patterns that rasqal matches before this one in its group
+    pattern_set before;   ///< the patterns that rasqal matches before this one in its group
     bool joins_on_object; ///< it binds a variable in object position that other patterns use
 } pattern;
 

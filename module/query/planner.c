@@ -80,8 +80,8 @@ void plan_query(rasqal_query *parse, const char *text, const query_key *key, buf
         .graph_count = o.graphs.size / sizeof(term),
         .graphs = (term *)o.graphs.data,
     };
-    bool needs_order = (key->traits & KEYWORD_ORDERED) || joins_on_literals(&o) ||
-                       (o.irregular && made.count > 1);
+    bool needs_order =
+        (key->traits & KEYWORD_ORDERED) || joins_on_literals(&o) || (o.irregular && made.count > 1);
     for (size_t i = 0; i < o.step_count; i++)
         needs_order |= o.steps[i].in_subselect && shared_variables(&o, i, false);
     bool may_need_order = needs_order || key->slice.limit >= 0 || key->slice.offset > 0;

@@ -102,7 +102,8 @@ librdf_node *term_to_node(const term *value, librdf_world *world, const label_pr
     term_label(value, prefix, &label);
     const void *text = buffer_text(&label);
     librdf_node *node =
-        label.failed ? NULL : librdf_new_node_from_counted_blank_identifier(world, text, label.size);
+        label.failed ? NULL
+                     : librdf_new_node_from_counted_blank_identifier(world, text, label.size);
     buffer_free(&label);
     return node;
 }
@@ -167,9 +168,18 @@ bool term_is_unreadable(const term *value)
 {
     // rasqal checks the form of the other types, and keeps a bad one as an opaque literal.
     static const char *const unchecked[] = {
-        "int",          "long",         "short",           "byte",
-        "unsignedInt",  "unsignedLong", "unsignedShort",   "unsignedByte",
-        "decimal",      "negativeInteger", "positiveInteger", "nonNegativeInteger",
+        "int",
+        "long",
+        "short",
+        "byte",
+        "unsignedInt",
+        "unsignedLong",
+        "unsignedShort",
+        "unsignedByte",
+        "decimal",
+        "negativeInteger",
+        "positiveInteger",
+        "nonNegativeInteger",
         "nonPositiveInteger",
     };
     if (!span_starts_with(value->datatype, span_of(XSD)))

@@ -191,8 +191,8 @@ static rdfcache_status check_entry(tour *t)
     if (about->language.size && find_entry(t, &l) == LOOKUP_HIT) {
         librdf_uri *base =
             about->base.size ? librdf_new_uri(world, (const void *)about->base.data) : NULL;
-        librdf_query *query =
-            librdf_new_query(world, about->language.data, NULL, (const void *)about->text.data, base);
+        librdf_query *query = librdf_new_query(world, about->language.data, NULL,
+                                               (const void *)about->text.data, base);
         t->count++;
         if (!query || (about->base.size && !base))
             status = RDFCACHE_NO_MEMORY;
@@ -217,8 +217,8 @@ rdfcache_status rdfcache_check(librdf_model *model, char **json)
     if (!status)
         status = take_tour(&t);
     bool is_sound = !f->file.was_damaged && json_array_size(t.found) == 0;
-    json_t *report = json_pack("{sb sb sI so}", "sound", is_sound, "damaged", f->file.was_damaged, "checked", t.count,
-                               "wrong", t.found);
+    json_t *report = json_pack("{sb sb sI so}", "sound", is_sound, "damaged", f->file.was_damaged,
+                               "checked", t.count, "wrong", t.found);
     return report_finish(report, status, json);
 }
 

@@ -103,7 +103,8 @@ rdfcache_status rdfcache_pin(librdf_model *model, librdf_query *query, int pinne
     status = pin(s, pinned != 0, &why);
     shadow_free(s);
     if (status)
-        cache_log(c->world, LIBRDF_LOG_WARN, "the query cannot be pinned or unpinned: %s", why.text);
+        cache_log(c->world, LIBRDF_LOG_WARN, "the query cannot be pinned or unpinned: %s",
+                  why.text);
     return api_leave(c, status);
 }
 

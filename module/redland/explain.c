@@ -31,7 +31,8 @@ static json_t *report_outcome(lookup_outcome outcome, const lookup *l, const usa
         problem_set(&reason, "it has no answer: %s", about->note.data);
     else
         problem_set(&reason, "it has not been run on this store");
-    return report_verdict(outcome == LOOKUP_HIT, outcome == LOOKUP_HIT ? "hit" : "miss", reason.text);
+    return report_verdict(outcome == LOOKUP_HIT, outcome == LOOKUP_HIT ? "hit" : "miss",
+                          reason.text);
 }
 
 static json_t *explain(shadow *s)
@@ -47,7 +48,8 @@ static json_t *explain(shadow *s)
     description about;
     store_txn txn;
     bool is_known = false, is_described = false;
-    if (outcome != LOOKUP_UNAVAILABLE && !folder_flush(&c->folder) && !folder_read(&c->folder, &txn)) {
+    if (outcome != LOOKUP_UNAVAILABLE && !folder_flush(&c->folder) &&
+        !folder_read(&c->folder, &txn)) {
         is_known = entries_get_usage(&txn, l->id, &use);
         is_described = entries_get_description(&txn, l->id, &l->described, &about);
         if (folder_end(&c->folder, &txn))
@@ -60,7 +62,8 @@ static json_t *explain(shadow *s)
     json_t *report = report_outcome(outcome, l, &use, found);
     if (report &&
         (json_object_set_new(report, "depends_on", report_plans(buffer_span(&s->live.plans))) ||
-         (is_known && json_object_update_missing_new(report, report_entry(l->id, &use, found, state))))) {
+         (is_known &&
+          json_object_update_missing_new(report, report_entry(l->id, &use, found, state))))) {
         json_decref(report);
         return NULL;
     }

@@ -152,9 +152,11 @@ static int format(raptor_iostream *out, librdf_query_results_formatter *formatte
     // So the rows are read first and written from the recording, unless they are too many for it.
     shadow *s = shadow_of(results);
     uint32_t reached = s->reached;
-    if (librdf_query_results_is_boolean(s->live.results) > 0) {
+    if (librdf_query_results_is_bindings(s->live.results) <= 0) {
         (void)get_boolean(results);
-    } else if (may_read_ahead(s) && librdf_query_results_is_bindings(s->live.results) > 0) {
+        return librdf_query_results_formatter_write(out, formatter, s->live.results, base);
+    }
+    if (may_read_ahead(s)) {
         bool is_whole = live_read_all(s);
         s->reached = reached;
         if (is_whole && replay_start(s, buffer_span(&s->live.writer.bytes)))
@@ -162,8 +164,7 @@ static int format(raptor_iostream *out, librdf_query_results_formatter *formatte
         if (!live_restart(s))
             return 1;
     }
-    if (librdf_query_results_is_bindings(s->live.results) > 0)
-        recorder_abandon(s, NULL);
+    recorder_abandon(s, NULL);
     evaluation e;
     enter(s, &e);
     int failed = librdf_query_results_formatter_write(out, formatter, s->live.results, base);

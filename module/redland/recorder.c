@@ -132,7 +132,8 @@ static bool mark_template_blank(shadow *s, term *value)
         if (label && marked.kind == TERM_BLANK && strcmp(label, value->text.data + digits + 2) == 0)
             marked = (term){TERM_TEMPLATE, slot, .text = {value->text.data, digits + 2}};
         if (literal->type == RASQAL_LITERAL_VARIABLE)
-            is_bound |= span_equal(term_of_literal(literal->value.variable->value).text, value->text);
+            is_bound |=
+                span_equal(term_of_literal(literal->value.variable->value).text, value->text);
     }
     s->live.writer.summary.has_template_blanks |= marked.kind == TERM_TEMPLATE;
     *value = marked;

@@ -163,7 +163,8 @@ static int format(raptor_iostream *out, librdf_query_results_formatter *formatte
     result_view whole = r->view;
     whole.rows = r->first_row;
     uint32_t steps = is_bindings(results) ? s->reached + r->is_finished : 0;
-    int failed = rebuild_and_format(s->cache, whole, r->names, steps, formatter->formatter, out, base);
+    int failed =
+        rebuild_and_format(s->cache, whole, r->names, steps, formatter->formatter, out, base);
     if (!failed && is_bindings(results)) {
         r->has_row = false;
         r->is_finished = true;
@@ -200,7 +201,8 @@ static bool read_names(shadow *s)
     size_t count = 0;
     for (; reader_has_more(&r->view.names); count++) {
         term name = term_read(&r->view.names);
-        span text = name.kind == TERM_VARIABLE ? query_key_variable(&s->key, name.number) : name.text;
+        span text =
+            name.kind == TERM_VARIABLE ? query_key_variable(&s->key, name.number) : name.text;
         buffer_add_span(&r->name_text, text);
         buffer_add_byte(&r->name_text, 0);
     }

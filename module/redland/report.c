@@ -76,10 +76,11 @@ json_t *report_entry(digest id, const usage *use, const description *about, cons
 {
     char name[33];
     (void)snprintf(name, sizeof name, "%016" PRIx64 "%016" PRIx64, id.high, id.low);
-    json_t *entry = json_pack("{ss ss sI sI sb sI sI}", "id", name, "state", state, "hits",
-                              (json_int_t)use->hits, "invalidations", (json_int_t)use->invalidations,
-                              "pinned", use->pinned, "bytes", (json_int_t)use->demand.weight,
-                              "cost_microseconds", (json_int_t)(use->demand.cost / MICROSECOND));
+    json_t *entry =
+        json_pack("{ss ss sI sI sb sI sI}", "id", name, "state", state, "hits",
+                  (json_int_t)use->hits, "invalidations", (json_int_t)use->invalidations, "pinned",
+                  use->pinned, "bytes", (json_int_t)use->demand.weight, "cost_microseconds",
+                  (json_int_t)(use->demand.cost / MICROSECOND));
     if (!entry || !about)
         return entry;
     const char *note = use->invalidations ? "last_invalidated_by" : "not_stored_because";

@@ -176,8 +176,9 @@ librdf_stream *shadow_as_stream(librdf_query_results *results)
     return stream;
 }
 
-librdf_query_results_formatter *shadow_new_formatter(librdf_query_results *results, const char *name,
-                                                     const char *mime_type, librdf_uri *uri)
+librdf_query_results_formatter *shadow_new_formatter(librdf_query_results *results,
+                                                     const char *name, const char *mime_type,
+                                                     librdf_uri *uri)
 {
     return shadow_of(results)->host->factory->new_formatter(results, name, mime_type, uri);
 }

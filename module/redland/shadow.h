@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     result_view view;
     reader first_row;
-    term *terms;        ///< of the current row
+    term *terms;         ///< of the current row
     librdf_node **nodes; ///< for those of its terms that were asked for
     const char **names;
     buffer name_text;
@@ -85,8 +85,9 @@ const char *shadow_template_label(const shadow *s, uint32_t slot, const rasqal_l
 void shadow_terminate(librdf_query *carrier);
 void shadow_free_results(librdf_query_results *results);
 librdf_stream *shadow_as_stream(librdf_query_results *results);
-librdf_query_results_formatter *shadow_new_formatter(librdf_query_results *results, const char *name,
-                                                     const char *mime_type, librdf_uri *uri);
+librdf_query_results_formatter *shadow_new_formatter(librdf_query_results *results,
+                                                     const char *name, const char *mime_type,
+                                                     librdf_uri *uri);
 void shadow_free_formatter(librdf_query_results_formatter *formatter);
 
 #endif

@@ -76,8 +76,8 @@ static int sync_storage(librdf_storage *storage)
 }
 
 /// The backend, for a look-up that open objects then depend on. NULL matches anything.
-static librdf_storage *reading(librdf_storage *storage, librdf_node *subject, librdf_node *predicate,
-                               librdf_node *object, librdf_node *graph)
+static librdf_storage *reading(librdf_storage *storage, librdf_node *subject,
+                               librdf_node *predicate, librdf_node *object, librdf_node *graph)
 {
     cache *c = cache_in(storage);
     if (objects_are_open(c)) {
@@ -172,8 +172,8 @@ static librdf_stream *find_with_options(librdf_storage *storage, librdf_statemen
 {
     // An option such as match-substring can match any object.
     librdf_storage *backend = reading_like(storage, search_options ? NULL : like, graph);
-    return checked(storage,
-                   librdf_storage_find_statements_with_options(backend, like, graph, search_options));
+    return checked(
+        storage, librdf_storage_find_statements_with_options(backend, like, graph, search_options));
 }
 
 static librdf_stream *context_serialise(librdf_storage *storage, librdf_node *graph)

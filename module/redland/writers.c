@@ -99,7 +99,8 @@ static void *tap_get(void *data, int what)
     return statement;
 }
 
-static int context_add_statements(librdf_storage *storage, librdf_node *graph, librdf_stream *source)
+static int context_add_statements(librdf_storage *storage, librdf_node *graph,
+                                  librdf_stream *source)
 {
     origin *o = begin(storage);
     tap t = {.origin = o, .source = source, .graph = graph};

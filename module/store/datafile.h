@@ -21,7 +21,7 @@ enum {
 };
 
 typedef struct {
-    char *dir; ///< absolute
+    char *dir;  ///< absolute
     int dir_fd; ///< open only while the lock is held
     MDB_env *env;
     struct stat sealed; ///< the mapped file, when it was last known to be sound

@@ -60,7 +60,7 @@ typedef struct {
 /// Hits that are not written yet. A hit takes no write lock, so it leaves one of these.
 typedef struct {
     uint64_t hits;
-    uint64_t last; ///< the storage's `own_accesses` at the latest
+    uint64_t last;   ///< the storage's `own_accesses` at the latest
     digest computed; ///< names the answer that `checked` is about
     position checked;
 } touch;

@@ -28,7 +28,7 @@ typedef struct {
     MDB_dbi dbi;
     ledger ledger;
     uint64_t own_accesses; ///< this storage's share of them, which dates its pending hits
-    int error; ///< an LMDB or errno code
+    int error;             ///< an LMDB or errno code
 } store_txn;
 
 /// The first byte of a key. These values are stored.

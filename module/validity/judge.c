@@ -150,7 +150,8 @@ bool judge_entry(trial *t, const description *entry)
     if (!is_fresh || !graph_change.head.size)
         return is_fresh;
     t->asked_backend = true;
-    if (!t->origin->is_inexact && digest_equal(graphs_digest(t->origin, entry->plans), entry->graphs))
+    if (!t->origin->is_inexact &&
+        digest_equal(graphs_digest(t->origin, entry->plans), entry->graphs))
         return true;
     return blame(t, &graph_change, NULL, ", which may have created or emptied a graph");
 }

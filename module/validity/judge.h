@@ -6,9 +6,9 @@
 
 typedef struct {
     origin *origin;
-    span changes;      ///< from the entry's state to the one that the backend is in
-    uint64_t deadline; ///< for the join test; 0 for the pattern test alone
-    problem *cause;    ///< set when the entry is stale
+    span changes;       ///< from the entry's state to the one that the backend is in
+    uint64_t deadline;  ///< for the join test; 0 for the pattern test alone
+    problem *cause;     ///< set when the entry is stale
     bool asked_backend; ///< set when the verdict rests on what the backend holds now
 } trial;
 

@@ -90,8 +90,8 @@ static bool bind(search *s, const pattern *p, const value triple[3], unsigned *b
 static bool try_triple(search *s, const step *at, const value triple[3])
 {
     unsigned bound;
-    bool stop = bind(s, at->pattern, triple, &bound) &&
-                search_solutions(s, at->rest, at->visit, at->data);
+    bool stop =
+        bind(s, at->pattern, triple, &bound) && search_solutions(s, at->rest, at->visit, at->data);
     for (int place = SUBJECT; place <= OBJECT; place++)
         if (bound & 1U << place)
             binding_at(s, at->pattern, place)->term.kind = TERM_NONE;

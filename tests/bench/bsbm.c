@@ -83,7 +83,8 @@ void bench_reads(void)
     double hit = median(hitting, PASSES);
     report("all hits, faster than plain by", slow / hit, "x", AT_LEAST, 1000,
            text("%zu queries, %.1f us each", count, 1e6 * hit / (double)count));
-    report("hits on Q2, faster than plain by", slow_q2 / median(hitting_q2, PASSES), "x", AT_LEAST, 5, "");
+    report("hits on Q2, faster than plain by", slow_q2 / median(hitting_q2, PASSES), "x", AT_LEAST,
+           5, "");
     report("all misses, time over plain", missing / slow, "x", AT_MOST, 1.05,
            text("%.1f ms each on plain", 1e3 * slow / (double)count));
     side_close(&plain);
@@ -111,8 +112,9 @@ static double time_writes(side *s, const workload *w)
     uint64_t start = clock_ns();
     for (size_t i = 0; i < w->count; i++)
         if (triples[i])
-            MUST((w->operations[i].adds ? librdf_model_add_statement
-                                        : librdf_model_remove_statement)(s->model, triples[i]) == 0);
+            MUST((w->operations[i].adds
+                      ? librdf_model_add_statement
+                      : librdf_model_remove_statement)(s->model, triples[i]) == 0);
     double seconds = seconds_since(start);
     for (size_t i = 0; i < w->count; i++)
         librdf_free_statement(triples[i]);
@@ -133,7 +135,8 @@ void bench_writes(void)
     for (int i = 0; i < 2 * ROUNDS; i++) {
         side s;
         int is_cached = (i + i / 2) % 2;
-        loads[is_cached][i / 2] = side_open(&s, text("%d", i), is_cached ? "" : NULL, buffer_span(&data));
+        loads[is_cached][i / 2] =
+            side_open(&s, text("%d", i), is_cached ? "" : NULL, buffer_span(&data));
         // With entries in the cache, so that the log is kept.
         for (size_t q = 0; q < w.count; q++)
             if (w.operations[q].query)
@@ -182,7 +185,8 @@ static void run_oracle(span data, const workload *w, oracle_run *runs)
 static void run_cached(span data, const workload *w, const oracle_run *runs, bool joins)
 {
     side cached;
-    (void)side_open(&cached, joins ? "joins" : "patterns", joins ? "" : "cache-join-budget='0'", data);
+    (void)side_open(&cached, joins ? "joins" : "patterns", joins ? "" : "cache-join-budget='0'",
+                    data);
     double repeats = 0, hits = 0, slow = 0, fast = 0;
     for (size_t i = 0; i < w->count; i++) {
         const operation *op = &w->operations[i];

@@ -26,7 +26,8 @@ static void fill(test_world *w, librdf_model *model)
     MUST(!in_transaction || librdf_model_transaction_commit(model) == 0);
 }
 
-static double time_round(test_world *w, librdf_model *model, const char *query, int decoys, int round)
+static double time_round(test_world *w, librdf_model *model, const char *query, int decoys,
+                         int round)
 {
     bool adds = round % 2 == 0;
     bool in_transaction = librdf_model_transaction_start(model) == 0;
@@ -43,18 +44,21 @@ static void measure(test_world *w, const backend *kind, const shape *query)
     static const int decoy_counts[] = {400, 2};
     librdf_model *models[2];
     for (int joins = 0; joins < 2; joins++) {
-        models[joins] = open_cached(w, kind, text("%s %s %d", kind->label, query->name, joins), true,
-                                    joins ? "" : "cache-join-budget='0'");
+        models[joins] = open_cached(w, kind, text("%s %s %d", kind->label, query->name, joins),
+                                    true, joins ? "" : "cache-join-budget='0'");
         fill(w, models[joins]);
         read_answer(w, models[joins], query->query);
     }
     for (size_t d = 0; d < COUNT_OF(decoy_counts); d++) {
         double seconds[2][ROUNDS];
         for (int i = 0; i < 2 * ROUNDS; i++)
-            seconds[i % 2][i / 2] = time_round(w, models[i % 2], query->query, decoy_counts[d], i / 2);
+            seconds[i % 2][i / 2] =
+                time_round(w, models[i % 2], query->query, decoy_counts[d], i / 2);
         double alone = median(seconds[0], ROUNDS);
-        report(text("%s, %s, %d writes: over recomputing", kind->label, query->name, decoy_counts[d] + 1),
-               median(seconds[1], ROUNDS) / alone, "x", AT_MOST, 1.3, text("%.0f us alone", 1e6 * alone));
+        report(text("%s, %s, %d writes: over recomputing", kind->label, query->name,
+                    decoy_counts[d] + 1),
+               median(seconds[1], ROUNDS) / alone, "x", AT_MOST, 1.3,
+               text("%.0f us alone", 1e6 * alone));
     }
     for (int joins = 0; joins < 2; joins++) {
         MUST(count_of(w, models[joins], "hits") == 0);

@@ -11,9 +11,10 @@ void report(const char *what, double figure, const char *unit, target_kind kind,
             const char *detail)
 {
     bool is_met = kind == AT_LEAST ? figure >= target : figure <= target;
-    const char *verdict = kind == NO_TARGET ? ""
-                                            : text("%s %g: %s", kind == AT_LEAST ? ">=" : "<=", target,
-                                                   is_met ? "met" : "MISSED");
+    const char *verdict =
+        kind == NO_TARGET
+            ? ""
+            : text("%s %g: %s", kind == AT_LEAST ? ">=" : "<=", target, is_met ? "met" : "MISSED");
     printf("  %-50s %9.2f%-3s %-18s %s\n", what, figure, unit, verdict, detail);
     (void)fflush(stdout);
 }
@@ -42,8 +43,11 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(void);
-    } parts[] = {{"reads", bench_reads},       {"writes", bench_writes}, {"precision", bench_precision},
-                 {"checking", bench_checking}, {"scale", bench_scale}};
+    } parts[] = {{"reads", bench_reads},
+                 {"writes", bench_writes},
+                 {"precision", bench_precision},
+                 {"checking", bench_checking},
+                 {"scale", bench_scale}};
     int ran = 0;
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         bool is_chosen = argc == 1;

@@ -63,7 +63,8 @@ static double time_writes(subject *s)
         librdf_new_statement_from_nodes(s->world.world, nodes[0], nodes[1], nodes[2]);
     uint64_t start = clock_ns();
     for (int i = 0; i < SAMPLE; i++)
-        MUST((i % 2 ? librdf_model_remove_statement : librdf_model_add_statement)(s->model, triple) == 0);
+        MUST((i % 2 ? librdf_model_remove_statement : librdf_model_add_statement)(s->model,
+                                                                                  triple) == 0);
     librdf_free_statement(triple);
     return seconds_since(start) / SAMPLE;
 }
@@ -92,8 +93,8 @@ static void compare(const char *what, subject both[2], double (*measure)(subject
     for (int i = 0; i < 2 * ROUNDS; i++)
         seconds[i % 2][i / 2] = measure(&both[i % 2]);
     double few = median(seconds[0], ROUNDS);
-    report(text("%s, 100,000 entries over 1,000", what), median(seconds[1], ROUNDS) / few, "x", AT_MOST,
-           1.5, text("%.2f us with 1,000", 1e6 * few));
+    report(text("%s, 100,000 entries over 1,000", what), median(seconds[1], ROUNDS) / few, "x",
+           AT_MOST, 1.5, text("%.2f us with 1,000", 1e6 * few));
 }
 
 void bench_scale(void)

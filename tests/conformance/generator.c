@@ -1,7 +1,8 @@
 #include "conformance/generator.h"
 
 #define ONE_OF(g, ...)                                                                             \
-    ((const char *[]){__VA_ARGS__})[below(g, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *))]
+    ((const char *[]){                                                                             \
+        __VA_ARGS__})[below(g, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *))]
 
 static unsigned below(generator *g, unsigned bound)
 {
@@ -16,7 +17,9 @@ bool chance(generator *g, unsigned percent)
 generator generator_new(uint64_t seed, bool has_graphs)
 {
     generator g = {.state = seed};
-    g.resources = 3 + below(&g, 5);
+    g.resources = 2 + below(&g, 5);
+    g.predicates = 2 + below(&g, 3);
+    g.has_only_twins = chance(&g, 40);
     g.literal_share = 20 * below(&g, 4);
     g.awkward_share = 10 * below(&g, 4);
     g.has_graphs = chance(&g, 50) && has_graphs;
@@ -29,8 +32,17 @@ static void put(buffer *out, const char *word)
     buffer_printf(out, "%s ", word);
 }
 
+static const char *predicate(generator *g)
+{
+    return (const char *[]){":p", ":q", ":r", ":s"}[below(g, g->predicates)];
+}
+
 static const char *literal(generator *g)
 {
+    // Pairs that are equal in value. rasqal looks a date up in the form that it has rewritten.
+    if (g->has_only_twins)
+        return ONE_OF(g, "1", "01", "\"2001-01-01+00:00\"^^xsd:date",
+                      "\"2001-01-01-00:00\"^^xsd:date");
     return ONE_OF(g, "1", "01", "1.0", "1.00", "2", "\"1\"", "\"a\"", "\"a\"@en", "\"a\"@de",
                   "\"a\"^^xsd:string", "\"true\"^^xsd:boolean", "\"true\"", "\"1\"^^xsd:int");
 }
@@ -46,7 +58,7 @@ void generate_quad(generator *g, buffer *out)
         put(out, "_:n");
     else
         put_resource(g, out);
-    put(out, ONE_OF(g, ":p", ":q", ":r", ":s"));
+    put(out, predicate(g));
     if (g->has_unreadable && chance(g, 8))
         put(out, ONE_OF(g, "\"x\"^^xsd:int", "\"\"^^xsd:decimal"));
     else if (chance(g, g->literal_share))
@@ -69,11 +81,12 @@ static const char *variable(generator *g)
 static void put_triples(generator *g, buffer *out)
 {
     for (unsigned count = 1 + below(g, 2) + chance(g, 20); count > 0; count--) {
+        g->patterns++;
         if (chance(g, 15))
             put_resource(g, out);
         else
             put(out, chance(g, 2) ? "[]" : variable(g));
-        put(out, chance(g, 7) ? variable(g) : ONE_OF(g, ":p", ":q", ":r", ":s"));
+        put(out, chance(g, 7) ? variable(g) : predicate(g));
         if (chance(g, 12))
             put_resource(g, out);
         else
@@ -102,8 +115,8 @@ static void put_select(generator *g, buffer *out, int depth)
     bool groups = chance(g, 15);
     put(out, chance(g, 15) ? "SELECT DISTINCT" : "SELECT");
     if (groups)
-        buffer_printf(out, "%s (%s(%s) AS ?n%d) ", a, ONE_OF(g, "COUNT", "COUNT", "MAX", "SAMPLE"), b,
-                      depth);
+        buffer_printf(out, "%s (%s(%s) AS ?n%d) ", a, ONE_OF(g, "COUNT", "COUNT", "MAX", "SAMPLE"),
+                      b, depth);
     else if (depth == 0 && chance(g, 70))
         put(out, "*");
     else
@@ -126,9 +139,11 @@ static void put_awkward(generator *g, buffer *out, int depth)
         put(out, "}");
     } else if (kind == 3) {
         // Not the form without parentheses, for which rasqal reads out of bounds.
-        buffer_printf(out, "VALUES (%s) { (:a) (%s) } ", variable(g), ONE_OF(g, ":b", "1", "UNDEF"));
+        buffer_printf(out, "VALUES (%s) { (:a) (%s) } ", variable(g),
+                      ONE_OF(g, ":b", "1", "UNDEF"));
     } else if (kind == 4) {
-        buffer_printf(out, "BIND(%s AS %s) ", chance(g, 50) ? ":a" : "?v", ONE_OF(g, "?z", "?y", "?u"));
+        buffer_printf(out, "BIND(%s AS %s) ", chance(g, 50) ? ":a" : "?v",
+                      ONE_OF(g, "?z", "?y", "?u"));
     } else {
         put_group(g, out, depth + 1);
     }
@@ -175,7 +190,7 @@ static void put_group(generator *g, buffer *out, int depth)
     put(out, "}");
 }
 
-void generate_query(generator *g, buffer *out)
+static void put_query(generator *g, buffer *out)
 {
     if (chance(g, 85)) {
         put_select(g, out, 0);
@@ -185,4 +200,14 @@ void generate_query(generator *g, buffer *out)
         put(out, chance(g, 50) ? "ASK" : "CONSTRUCT { ?v :p ?w . ?x :q ?v } WHERE");
         put_group(g, out, 1);
     }
+}
+
+void generate_query(generator *g, buffer *out)
+{
+    // More patterns make products that take seconds, and show nothing new.
+    do {
+        g->patterns = 0;
+        buffer_clear(out);
+        put_query(g, out);
+    } while (g->patterns > 6);
 }

@@ -6,11 +6,14 @@
 
 typedef struct {
     uint64_t state;
-    unsigned resources; ///< how many there are to choose from
+    unsigned resources, predicates;        ///< how many there are to choose from
     unsigned literal_share, awkward_share; ///< in percent
+    bool has_only_twins;                   ///< among its literals
     bool has_graphs;
     bool has_unreadable; ///< literals that rasqal fails to read
+    // The query being made.
     bool in_graph_loop;
+    unsigned patterns;
 } generator;
 
 /// Also picks the vocabulary's size and the mix of features.

@@ -2,6 +2,7 @@
 //
 // Usage: random [--expect-difference] BACKEND COMPARISONS [FIRST_SEED]
 //
+// Set RDFCACHE_VERBOSE to see the rounds' standard error.
 // Exits with 1 at the first difference, and prints the round as a scenario. Each round runs in a
 // process of its own, because rasqal crashes on some of these queries.
 
@@ -17,7 +18,7 @@ enum {
     BATCHES = 25,
     MAX_QUADS = 256,
     EXIT_DIFFERENCE = 3,
-    SECONDS_A_ROUND = 120,
+    SECONDS_A_ROUND = 20,
 };
 
 typedef struct {
@@ -93,7 +94,8 @@ static void do_something_rare(trial *t)
         else
             on_both(t, "rollback", librdf_model_transaction_rollback);
         t->in_transaction = !t->in_transaction;
-    } else if (t->backend->is_on_disk && strcmp(t->backend->type, "file") != 0 && chance(&t->g, 5)) {
+    } else if (t->backend->is_on_disk && strcmp(t->backend->type, "file") != 0 &&
+               chance(&t->g, 5)) {
         buffer_printf(&t->story, "reopen\n");
         close_both(t);
         open_both(t, false);
@@ -123,7 +125,8 @@ static void run_query(trial *t, librdf_model *model, const char *text, buffer *o
 static void print_story(trial *t, const char *query)
 {
     // Only the writes and this query matter.
-    for (const char *line = buffer_text(&t->story), *end; (end = strchr(line, '\n')); line = end + 1)
+    for (const char *line = buffer_text(&t->story), *end; (end = strchr(line, '\n'));
+         line = end + 1)
         if (strncmp(line, "query", 5) != 0 ||
             span_equal((span){line + 7, (size_t)(end - line - 7)}, span_of(query)))
             printf("%.*s\n", (int)(end - line), line);
@@ -160,7 +163,8 @@ static bool run_round(trial *t)
             if (chance(&t->g, 75) && !answers_agree(t, buffer_text(&t->queries[i])))
                 return false;
         do_something_rare(t);
-        for (unsigned count = 1 + chance(&t->g, 30) * random_below(&t->g.state, 6); count > 0; count--)
+        for (unsigned count = 1 + chance(&t->g, 30) * random_below(&t->g.state, 6); count > 0;
+             count--)
             write_randomly(t, 45);
     }
     close_both(t);
@@ -187,6 +191,8 @@ int main(int argc, char **argv)
         if (child == 0) {
             static trial t;
             t = (trial){generator_new(seed, b->has_graphs), b, &w, .totals = sums};
+            // Debian's rasqal prints an assertion for each empty GRAPH group.
+            MUST(getenv("RDFCACHE_VERBOSE") || freopen("stderr", "w", stderr));
             (void)alarm(SECONDS_A_ROUND);
             bool agreed = run_round(&t);
             (void)fflush(stdout);

@@ -45,7 +45,8 @@ static librdf_iterator *targets(test_world *w, librdf_model *manifest, librdf_no
 }
 
 /// The cached store gets a copy of the plain one's triples, so that blank nodes have one label.
-static void load_both(test_world *w, librdf_model *manifest, librdf_node *action, librdf_model *models[2])
+static void load_both(test_world *w, librdf_model *manifest, librdf_node *action,
+                      librdf_model *models[2])
 {
     for (int is_named = 0; is_named < 2; is_named++) {
         librdf_iterator *files = targets(w, manifest, action, is_named ? "graphData" : "data");
@@ -71,17 +72,20 @@ static unsigned char *make_label(rasqal_world *world, void *data, unsigned char 
 }
 
 /// The rows, and then the result in each format.
-static void observe(test_world *w, librdf_model *model, const char *sparql, librdf_uri *base, buffer *out)
+static void observe(test_world *w, librdf_model *model, const char *sparql, librdf_uri *base,
+                    buffer *out)
 {
     static const char *const formats[] = {NULL, "xml", "json", "tsv"};
     buffer rows = {0};
     buffer_clear(out);
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         labels_made = 0;
-        librdf_query *query = librdf_new_query(w->world, "sparql", NULL, (const void *)sparql, base);
+        librdf_query *query =
+            librdf_new_query(w->world, "sparql", NULL, (const void *)sparql, base);
         librdf_query_results *results = librdf_query_execute(query, model);
         if (i > 0 && results && !librdf_query_results_is_graph(results)) {
-            char *written = (char *)librdf_query_results_to_string2(results, formats[i], NULL, NULL, NULL);
+            char *written =
+                (char *)librdf_query_results_to_string2(results, formats[i], NULL, NULL, NULL);
             buffer_printf(out, "%s\n", written ? written : "none");
             librdf_free_memory(written);
             librdf_free_query_results(results);
@@ -194,11 +198,13 @@ int main(void)
     test_world w;
     enter_scratch();
     world_open(&w);
-    MUST(!rasqal_world_set_generate_bnodeid_handler(librdf_world_get_rasqal(w.world), NULL, make_label));
+    MUST(!rasqal_world_set_generate_bnodeid_handler(librdf_world_get_rasqal(w.world), NULL,
+                                                    make_label));
     unsigned differences = 0;
     for (size_t i = 0; i < manifests.gl_pathc; i++)
         differences += run_manifest(&w, manifests.gl_pathv[i], sums);
-    printf("%u tests, %u differences: %u hit, %u fail in Redland, %u crash it, %u are never cached; %u "
+    printf("%u tests, %u differences: %u hit, %u fail in Redland, %u crash it, %u are never "
+           "cached; %u "
            "more need a network\n",
            sums->run, differences, sums->hit, sums->failed, sums->oracle_crashes, sums->uncacheable,
            sums->need_network);

@@ -65,7 +65,8 @@ TEST(large_and_small_answers_share_a_full_cache)
     add_numbers(model, 1000);
     assert_int_equal(pin(model, nth_query(0), true), RDFCACHE_OK);
     for (int i = 0; i < 1500; i++) {
-        const char *query = i % 100 < 90 ? nth_query(i) : text("SELECT * { ?s :p ?o } OFFSET %d", i % 900);
+        const char *query =
+            i % 100 < 90 ? nth_query(i) : text("SELECT * { ?s :p ?o } OFFSET %d", i % 900);
         (void)answer(w, model, query);
         assert_true(hits(model, query));
     }
@@ -106,7 +107,8 @@ TEST(each_policy_keeps_what_it_favours)
     static const char popular[] = "SELECT * { ?s :p ?o }";
     for (size_t c = 0; c < COUNT_OF(cases); c++) {
         enter_scratch();
-        librdf_model *model = cached_on("trees", text("cache-size='256K',cache-eviction='%s'", cases[c].policy));
+        librdf_model *model =
+            cached_on("trees", text("cache-size='256K',cache-eviction='%s'", cases[c].policy));
         add_numbers(model, 70);
         flood(model, 1000, 100);
         for (int i = 0; i < 5; i++)

@@ -60,8 +60,10 @@ TEST(a_damaged_file_is_set_aside_and_rebuilt_with_one_warning)
         "truncate -s 20000 cache/data.mdb",
         "head -c 100000 /dev/zero > cache/data.mdb",
         "yes | head -c 100000 > cache/data.mdb",
-        "yes | dd of=cache/data.mdb bs=4096 seek=2 count=200 conv=notrunc iflag=fullblock status=none",
-        "LC_ALL=C sed 's/XMLSchema#integer/XMLSchema#integar/g' cache/data.mdb > x; cat x > cache/data.mdb",
+        "yes | dd of=cache/data.mdb bs=4096 seek=2 count=200 conv=notrunc iflag=fullblock "
+        "status=none",
+        "LC_ALL=C sed 's/XMLSchema#integer/XMLSchema#integar/g' cache/data.mdb > x; cat x > "
+        "cache/data.mdb",
     };
     for (size_t i = 0; i < 2 * COUNT_OF(damages); i++) {
         enter_scratch();
@@ -104,7 +106,8 @@ TEST(random_bytes_anywhere_in_the_file_do_no_harm)
             // Half go to the start of a page, where its header and its offsets are.
             char byte = (char)random_below(&seed, 256);
             off_t page = random_below(&seed, pages);
-            assert_int_equal(pwrite(fd, &byte, 1, 4096 * page + random_below(&seed, round % 2 ? 160 : 4096)), 1);
+            assert_int_equal(
+                pwrite(fd, &byte, 1, 4096 * page + random_below(&seed, round % 2 ? 160 : 4096)), 1);
         }
         assert_int_equal(close(fd), 0);
         assert_true(answers_are_right(model));
@@ -156,7 +159,8 @@ TEST(a_size_that_holds_nothing_gives_one_warning)
 
 TEST(a_newer_format_is_left_alone)
 {
-    shell("mkdir cache; echo rdfcache 2 > cache/format; echo future > cache/data.mdb; cp -r cache was");
+    shell("mkdir cache; echo rdfcache 2 > cache/format; echo future > cache/data.mdb; cp -r cache "
+          "was");
     assert_runs_uncached("", "it has format 2");
     shell("diff -r cache was");
 }
@@ -170,7 +174,8 @@ TEST(a_read_only_folder_gives_one_warning)
         MUST(geteuid() != 0 || setuid(NOBODY) == 0);
         librdf_model *model = reopen();
         MUST(answers_are_right(model) && change(w, model, false, ":s0 :p 0") == 0);
-        MUST(!*answer(w, model, nth_query(0)) && w->warnings == 1 && strstr(w->last, "Permission denied"));
+        MUST(!*answer(w, model, nth_query(0)) && w->warnings == 1 &&
+             strstr(w->last, "Permission denied"));
         _exit(0);
     }
     assert_true(child_succeeded(child));
@@ -265,7 +270,8 @@ TEST(a_map_grown_by_another_process_is_followed)
     assert_true(caches(model));
     pid_t child = fork();
     if (child == 0) {
-        librdf_model *other = open_cached(w, backend_named("sqlite"), "store", false, "cache-size='64M'");
+        librdf_model *other =
+            open_cached(w, backend_named("sqlite"), "store", false, "cache-size='64M'");
         for (int i = 0; i < 1000; i++)
             (void)answer(w, other, nth_query(i));
         _exit(0);
@@ -350,7 +356,8 @@ TEST(a_query_past_the_limits_runs_uncached)
     buffer deep = {0};
     for (int i = 0; i < 130; i++)
         buffer_printf(&deep, i < 65 ? "{" : i == 65 ? ":s1 :p 1}" : "}");
-    const char *queries[] = {text("ASK %s", buffer_text(&deep)), text("ASK { :s1 :p 1 } %1048576s", "")};
+    const char *queries[] = {text("ASK %s", buffer_text(&deep)),
+                             text("ASK { :s1 :p 1 } %1048576s", "")};
     for (size_t i = 0; i < COUNT_OF(queries); i++)
         assert_string_equal(answer(w, model, queries[i]), "true\n");
     assert_count(model, "bypassed", COUNT_OF(queries));

@@ -61,8 +61,10 @@ TEST(an_object_depends_on_its_look_ups)
     librdf_model *model = cached_on("trees", "");
     const char *cursor = ":book :price";
     librdf_node *book = parse_node(w, &cursor), *price = parse_node(w, &cursor);
-    librdf_statement like = {.subject = book, .predicate = price,
-                             .world = librdf_world_get_raptor(w->world), .usage = -1};
+    librdf_statement like = {.subject = book,
+                             .predicate = price,
+                             .world = librdf_world_get_raptor(w->world),
+                             .usage = -1};
     assert_false(begin(model, "find"));
     librdf_free_stream(librdf_model_find_statements(model, &like));
     assert_int_equal(end(model), RDFCACHE_OK);

@@ -22,8 +22,9 @@ static librdf_model *open_store(void)
 {
     // Redland sets no busy timeout, so even opening fails while another process commits.
     librdf_model *model;
-    while (!(model = open_model(w, "cache", "store",
-                                "backend='sqlite',synchronous='off',cache-dir='cache',cache-size='256K'")))
+    while (!(model = open_model(
+                 w, "cache", "store",
+                 "backend='sqlite',synchronous='off',cache-dir='cache',cache-size='256K'")))
         MUST(usleep(1000) == 0);
     return model;
 }
@@ -101,7 +102,8 @@ static _Noreturn void work_until_killed(uint64_t seed, atomic_bool *is_running)
 {
     librdf_model *model = open_store();
     for (*is_running = true;;) {
-        bool in_transaction = random_below(&seed, 3) == 0 && librdf_model_transaction_start(model) == 0;
+        bool in_transaction =
+            random_below(&seed, 3) == 0 && librdf_model_transaction_start(model) == 0;
         for (unsigned count = 1 + random_below(&seed, 3); count > 0; count--) {
             const char *quad = text(":s%u :%c :s%u", random_below(&seed, SUBJECTS),
                                     'p' + random_below(&seed, 3), random_below(&seed, SUBJECTS));

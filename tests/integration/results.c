@@ -52,11 +52,17 @@ static void note_node(buffer *out, librdf_node *node)
 
 static void note_format(buffer *out, librdf_query_results *results, unsigned index)
 {
-    const raptor_syntax_description *format = librdf_query_results_formats_get_description(w->world, index);
+    const raptor_syntax_description *format =
+        librdf_query_results_formats_get_description(w->world, index);
     // The RDF/XML writer makes up blank nodes, which have the time in their labels.
-    char *written = (char *)librdf_query_results_to_string2(results, format->names[0], NULL, NULL, NULL);
-    bool has_own_labels = strcmp(format->names[0], "rdfxml") == 0 && written && strstr(written, "nodeID");
-    buffer_printf(out, "%s: %s", format->names[0], has_own_labels ? "labels" : written ? written : "none");
+    char *written =
+        (char *)librdf_query_results_to_string2(results, format->names[0], NULL, NULL, NULL);
+    bool has_own_labels =
+        strcmp(format->names[0], "rdfxml") == 0 && written && strstr(written, "nodeID");
+    buffer_printf(out, "%s: %s", format->names[0],
+                  has_own_labels ? "labels"
+                  : written      ? written
+                                 : "none");
     librdf_free_memory(written);
 }
 
@@ -74,7 +80,8 @@ static void note_row(buffer *out, librdf_query_results *results)
     librdf_node *values[8] = {0};
     // Past the end, Redland reads values that are not there.
     bool at_end = librdf_query_results_finished(results);
-    buffer_printf(out, "%d", librdf_query_results_get_bindings(results, &names, at_end ? NULL : values));
+    buffer_printf(out, "%d",
+                  librdf_query_results_get_bindings(results, &names, at_end ? NULL : values));
     for (int i = 0; names && names[i]; i++) {
         buffer_printf(out, " %s=", names[i]);
         note_node(out, values[i]);
@@ -113,7 +120,8 @@ static void make_call(buffer *out, librdf_query_results *results, uint64_t *seed
         const char *name = librdf_query_results_get_binding_name(results, column);
         buffer_printf(out, "%s", name ? name : "none");
     } else if (call == 2) {
-        note_node(out, librdf_query_results_get_binding_value_by_name(results, column > 0 ? "o" : "x"));
+        note_node(out,
+                  librdf_query_results_get_binding_value_by_name(results, column > 0 ? "o" : "x"));
     } else if (call == 3) {
         note_row(out, results);
     } else if (call == 4) {
@@ -186,8 +194,7 @@ TEST(every_format_is_written_as_redland_writes_it)
                 buffer_free(&outputs[run]);
         }
     }
-    // No format takes a graph, and that error keeps the four graphs from being stored.
-    assert_count(models[1], "hits", (COUNT_OF(queries) - 4) * format_count());
+    assert_count(models[1], "hits", COUNT_OF(queries) * format_count());
     librdf_free_model(models[0]);
     librdf_free_model(models[1]);
 }
@@ -240,7 +247,8 @@ TEST(a_limit_or_offset_set_through_the_api_is_part_of_the_key)
     librdf_free_model(cached);
 }
 
-static const char *run_with(librdf_model *model, const char *language, const char *sparql, const char *base)
+static const char *run_with(librdf_model *model, const char *language, const char *sparql,
+                            const char *base)
 {
     librdf_uri *uri = base ? librdf_new_uri(w->world, (const void *)base) : NULL;
     librdf_query *query = librdf_new_query(w->world, language, NULL, (const void *)sparql, uri);
@@ -254,11 +262,13 @@ TEST(the_base_and_the_language_are_part_of_the_key)
 {
     librdf_model *model = filled(cached_on("trees", ""));
     assert_string_equal(run_with(model, "sparql", "ASK { <a> <q> ?o }", EXAMPLE), "true\n");
-    assert_string_equal(run_with(model, "sparql", "ASK { <a> <q> ?o }", "http://other/"), "false\n");
+    assert_string_equal(run_with(model, "sparql", "ASK { <a> <q> ?o }", "http://other/"),
+                        "false\n");
     assert_string_equal(run_with(model, "sparql", "ASK { <a> <q> ?o }", NULL), "false\n");
     static const char resolves[] = "SELECT (IRI(\"x\") AS ?i) {}";
     assert_string_equal(run_with(model, "sparql", resolves, EXAMPLE), "i=:x\n");
-    assert_string_equal(run_with(model, "sparql", resolves, "http://other/"), "i=<http://other/x>\n");
+    assert_string_equal(run_with(model, "sparql", resolves, "http://other/"),
+                        "i=<http://other/x>\n");
     assert_string_equal(run_with(model, "sparql10", resolves, EXAMPLE), "error\n");
     assert_count(model, "hits", 0);
     assert_string_equal(run_with(model, "sparql", "ASK { <a> <q> ?o }", EXAMPLE), "true\n");
@@ -313,7 +323,8 @@ TEST(one_row_of_a_huge_result_does_not_wait_for_the_rest)
     // Either would take years to read to the end. The second has one row and then none.
     static const char *const huge[] = {
         "SELECT * { ?a :p ?b . ?c :p ?d . ?e :p ?f . ?g :p ?h . ?i :p ?j }",
-        "SELECT * { ?a :p ?b . ?c :p ?d . ?e :p ?f . ?g :p ?h . ?i :p ?j FILTER(?b+?d+?f+?h+?j = 0) }",
+        "SELECT * { ?a :p ?b . ?c :p ?d . ?e :p ?f . ?g :p ?h . ?i :p ?j FILTER(?b+?d+?f+?h+?j = "
+        "0) }",
     };
     librdf_model *model = cached_on("trees", "");
     add_numbers(model, 1000);
@@ -346,7 +357,8 @@ TEST(a_write_while_results_are_read_leaves_no_wrong_entry)
 {
     static const char *const labels[] = {"memory", "sqlite"};
     for (int round = 0; round < 4; round++) {
-        librdf_model *model = open_cached(w, backend_named(labels[round % 2]), text("%d", round), true, "");
+        librdf_model *model =
+            open_cached(w, backend_named(labels[round % 2]), text("%d", round), true, "");
         add_numbers(model, 3);
         if (round >= 2)
             (void)answer(w, model, queries[0]);

@@ -51,7 +51,8 @@ static int add_in_bulk(librdf_model *model, librdf_node *graph, const char *quad
 static void use_every_method(librdf_model *model, const backend *b, buffer *out)
 {
     librdf_node *a = node(":a"), *p = node(":p"), *o = node(":o"), *g = node(":g");
-    librdf_statement *like = librdf_new_statement_from_nodes(w->world, node(":a"), node(":p"), NULL);
+    librdf_statement *like =
+        librdf_new_statement_from_nodes(w->world, node(":a"), node(":p"), NULL);
     librdf_uri *feature = librdf_new_uri(w->world, (const void *)LIBRDF_MODEL_FEATURE_CONTEXTS);
     const char *in_graphs = "SELECT * { GRAPH ?g { ?s ?p ?o } }";
     buffer_printf(out, "%s%s", answer(w, model, ask), answer(w, model, in_graphs));
@@ -148,10 +149,12 @@ TEST(a_store_is_known_by_its_place_however_it_is_named)
 TEST(a_clone_is_a_new_store_and_either_may_go_first)
 {
     for (int i = 0; i < 4; i++) {
-        librdf_model *models[2] = {open_cached(w, backend_named(i < 2 ? "hashes" : "bdb"), text("s%d-", i), true, "")};
+        librdf_model *models[2] = {
+            open_cached(w, backend_named(i < 2 ? "hashes" : "bdb"), text("s%d-", i), true, "")};
         add(models[0], ":a :p 1");
         assert_string_equal(answer(w, models[0], ask), "true\n");
-        librdf_storage *clone = librdf_new_storage_from_storage(librdf_model_get_storage(models[0]));
+        librdf_storage *clone =
+            librdf_new_storage_from_storage(librdf_model_get_storage(models[0]));
         models[1] = librdf_new_model(w->world, clone, NULL);
         librdf_free_storage(clone);
         assert_string_equal(answer(w, models[1], ask), "false\n");
@@ -342,7 +345,8 @@ static void describe_unknown_backend(librdf_storage_factory *factory)
 TEST(an_unknown_backend_is_shared_through_the_folder_and_bounded_in_age)
 {
     static const backend unknown = {"", "unknown", "", "new='yes'", true, true, true, true};
-    assert_int_equal(librdf_storage_register_factory(w->world, "unknown", "", describe_unknown_backend), 0);
+    assert_int_equal(
+        librdf_storage_register_factory(w->world, "unknown", "", describe_unknown_backend), 0);
     librdf_model *one = open_cached(w, &unknown, "store", true, "password='secret'");
     assert_contains(w->last, "goes unseen for up to 60 seconds");
     librdf_model *two = open_cached(w, &unknown, "store", false, "cache-max-age='1h'");

@@ -78,7 +78,8 @@ static char *split_expectation(char *argument)
 
 static void run_query(stage *s, char *query)
 {
-    static const char *const outcomes[][2] = {{"hits", "hit"}, {"misses", "miss"}, {"bypassed", "bypass"}};
+    static const char *const outcomes[][2] = {
+        {"hits", "hit"}, {"misses", "miss"}, {"bypassed", "bypass"}};
     char *expected = split_expectation(query);
     char *rows = expected + strcspn(expected, " ");
     if (*rows)

@@ -13,7 +13,8 @@ const backend backends[BACKEND_COUNT] = {
     {"hashes", "hashes", "hash-type='memory',contexts='yes'", "", true, false, false, false},
     {"memory", "memory", "contexts='yes'", "", true, false, false, true},
     {"file", "file", "format='ntriples'", "", false, false, true, true},
-    {"bdb", "hashes", "hash-type='bdb',dir='.',contexts='yes'", "new='yes'", true, false, true, true},
+    {"bdb", "hashes", "hash-type='bdb',dir='.',contexts='yes'", "new='yes'", true, false, true,
+     true},
     {"sqlite", "sqlite", "synchronous='off'", "new='yes'", true, true, true, true},
 };
 
@@ -126,7 +127,8 @@ librdf_model *open_model(test_world *w, const char *type, const char *name, cons
 
 librdf_model *open_plain(test_world *w, const backend *b, const char *name, bool create)
 {
-    librdf_model *model = open_model(w, b->type, name, text("%s,%s", b->options, create ? b->creating : ""));
+    librdf_model *model =
+        open_model(w, b->type, name, text("%s,%s", b->options, create ? b->creating : ""));
     if (!model)
         die(__FILE__, __LINE__, w->last);
     return model;
@@ -195,7 +197,8 @@ int change(test_world *w, librdf_model *model, bool add, const char *quad)
     librdf_node *nodes[4];
     for (size_t i = 0; i < COUNT_OF(nodes); i++)
         nodes[i] = parse_node(w, &quad);
-    librdf_statement *triple = librdf_new_statement_from_nodes(w->world, nodes[0], nodes[1], nodes[2]);
+    librdf_statement *triple =
+        librdf_new_statement_from_nodes(w->world, nodes[0], nodes[1], nodes[2]);
     MUST(triple && nodes[2]);
     int status;
     if (nodes[3])
@@ -213,7 +216,8 @@ librdf_query *new_query(test_world *w, const char *query)
 {
     buffer full = {0};
     buffer_printf(&full, PROLOGUE "%s\n", query);
-    librdf_query *made = librdf_new_query(w->world, "sparql", NULL, (const void *)buffer_text(&full), NULL);
+    librdf_query *made =
+        librdf_new_query(w->world, "sparql", NULL, (const void *)buffer_text(&full), NULL);
     buffer_free(&full);
     MUST(made);
     return made;
@@ -284,7 +288,8 @@ void transcribe(librdf_query_results *results, buffer *out)
          (void)librdf_query_results_next(results)) {
         for (int i = 0; i < librdf_query_results_get_bindings_count(results); i++) {
             librdf_node *node = librdf_query_results_get_binding_value(results, i);
-            buffer_printf(out, "%s%s=", i ? " " : "", librdf_query_results_get_binding_name(results, i));
+            buffer_printf(out, "%s%s=", i ? " " : "",
+                          librdf_query_results_get_binding_name(results, i));
             print_node(out, node);
             librdf_free_node(node);
         }

@@ -54,16 +54,11 @@ TEST(texts_that_rasqal_reads_differently_have_different_keys)
 TEST(what_cannot_be_keyed_is_refused_with_the_reason)
 {
     static const char *const cases[][2] = {
-        {"ASK { ?s ?p \"open", "cannot be read"},
-        {"ASK { ?s ?p '''open\\", "cannot be read"},
-        {"ASK /* open", "cannot be read"},
-        {"ASK { ?\\u0041 ?p ?o }", "cannot be read"},
-        {"ASK { <_:b> ?p ?o }", "cannot be read"},
-        {"ASK { e:s ?p ?o }", "e: is not declared"},
-        {"SELECTDISTINCT * {}", "not a keyword"},
-        {"SELECT (1 AS count) {}", "AS is not followed"},
-        {"INSERT DATA {}", "an update"},
-        {"ASK { ?bnodeid1 ?p [] }", "?bnodeid"},
+        {"ASK { ?s ?p \"open", "cannot be read"},  {"ASK { ?s ?p '''open\\", "cannot be read"},
+        {"ASK /* open", "cannot be read"},         {"ASK { ?\\u0041 ?p ?o }", "cannot be read"},
+        {"ASK { <_:b> ?p ?o }", "cannot be read"}, {"ASK { e:s ?p ?o }", "e: is not declared"},
+        {"SELECTDISTINCT * {}", "not a keyword"},  {"SELECT (1 AS count) {}", "AS is not followed"},
+        {"INSERT DATA {}", "an update"},           {"ASK { ?bnodeid1 ?p [] }", "?bnodeid"},
     };
     digest id;
     problem why;
@@ -93,16 +88,18 @@ TEST(there_are_limits_on_names_and_on_expansion)
 
 TEST(the_keywords_can_all_be_found)
 {
-    static const char *const ends[] = {"a", "Group_Concat", "group", "SHA512", "to_unixtime", "YEAR"};
+    static const char *const ends[] = {"a",      "Group_Concat", "group",
+                                       "SHA512", "to_unixtime",  "YEAR"};
     for (size_t i = 0; i < COUNT_OF(ends); i++)
         assert_int_equal(strcasecmp(keyword_find(span_of(ends[i]))->name, ends[i]), 0);
     assert_null(keyword_find(span_of("a_word_longer_than_any_keyword_is")));
 }
 
 static const char *const pieces[] = {
-    " ",  " ",  "\n", "#",   "//", "/*", "*/", "?",  "$",   "<",   ">",      "\"",     "'",  "\\",
-    ":",  "_:", "@",  ".",   "-",  "+",  "1",  "e",  "a",   "x",   "{",      "}",      "(",  ")",
-    "^^", "=",  ",",  "\xc3\xa9", "\xff", "?s", ":p", "1.5", "<u>", "\"\"\"", "PREFIX ", "AS ", "LIMIT ",
+    " ",  " ",  "\n",  "#",   "//",     "/*",      "*/",  "?",      "$", "<",        ">",
+    "\"", "'",  "\\",  ":",   "_:",     "@",       ".",   "-",      "+", "1",        "e",
+    "a",  "x",  "{",   "}",   "(",      ")",       "^^",  "=",      ",", "\xc3\xa9", "\xff",
+    "?s", ":p", "1.5", "<u>", "\"\"\"", "PREFIX ", "AS ", "LIMIT ",
 };
 
 /// Changes a few places in a valid query. The copy is exact in size, so that ASan sees an overrun.
@@ -142,13 +139,16 @@ static char *parse_of(const char *sparql)
 /// The same tokens with one space between them.
 static char *respaced(const char *cursor)
 {
-    static const char *const marks[][2] = {[TOKEN_VARIABLE] = {"?", ""}, [TOKEN_IRI] = {"<", ">"},
-                                           [TOKEN_BLANK] = {"_:", ""},   [TOKEN_LANGUAGE] = {"@", ""},
+    static const char *const marks[][2] = {[TOKEN_VARIABLE] = {"?", ""},
+                                           [TOKEN_IRI] = {"<", ">"},
+                                           [TOKEN_BLANK] = {"_:", ""},
+                                           [TOKEN_LANGUAGE] = {"@", ""},
                                            [TOKEN_SYMBOL] = {"", ""}};
     buffer out = {0};
     for (token t; (t = lexer_next(&cursor)).kind != TOKEN_END;)
-        buffer_printf(&out, "%s%.*s%s%s ", marks[t.kind][0] ? marks[t.kind][0] : "", (int)t.text.size,
-                      t.text.data, marks[t.kind][1] ? marks[t.kind][1] : "", t.is_call ? "(" : "");
+        buffer_printf(&out, "%s%.*s%s%s ", marks[t.kind][0] ? marks[t.kind][0] : "",
+                      (int)t.text.size, t.text.data, marks[t.kind][1] ? marks[t.kind][1] : "",
+                      t.is_call ? "(" : "");
     (void)buffer_text(&out);
     return out.data;
 }

@@ -60,7 +60,8 @@ static span mutated(span bytes, uint64_t *seed)
     assert_non_null(copy);
     memcpy(copy, bytes.data + (random_below(seed, 2) ? cut : 0), size);
     for (unsigned count = 1 + random_below(seed, 3); count > 0; count--)
-        copy[random_below(seed, (unsigned)size)] = (char)random_below(seed, random_below(seed, 2) ? 9 : 256);
+        copy[random_below(seed, (unsigned)size)] =
+            (char)random_below(seed, random_below(seed, 2) ? 9 : 256);
     return (span){copy, size};
 }
 
@@ -89,8 +90,9 @@ TEST(a_result_that_opens_can_be_read_to_its_end)
 
 TEST(a_plan_that_reads_names_only_its_own_patterns)
 {
-    pattern patterns[] = {{.terms = {samples[0], samples[2], samples[1]}, .companions = 2},
-                          {.terms = {{TERM_VARIABLE, .number = 3}, samples[0], samples[5]}, .before = 1}};
+    pattern patterns[] = {
+        {.terms = {samples[0], samples[2], samples[1]}, .companions = 2},
+        {.terms = {{TERM_VARIABLE, .number = 3}, samples[0], samples[5]}, .before = 1}};
     buffer written = {0}, printed = {0};
     plan_write(&written, &(plan){0, 2, patterns, 1, (term *)samples});
     uint64_t seed = 1;
@@ -117,9 +119,27 @@ TEST(a_plan_that_reads_names_only_its_own_patterns)
 TEST(every_literal_that_rasqal_cannot_read_is_known)
 {
     static const char *const types[] = {
-        "string", "boolean", "integer", "decimal", "float", "double", "date", "dateTime", "time", "int",
-        "long", "short", "byte", "unsignedInt", "unsignedLong", "unsignedShort", "unsignedByte",
-        "positiveInteger", "negativeInteger", "nonPositiveInteger", "nonNegativeInteger",
+        "string",
+        "boolean",
+        "integer",
+        "decimal",
+        "float",
+        "double",
+        "date",
+        "dateTime",
+        "time",
+        "int",
+        "long",
+        "short",
+        "byte",
+        "unsignedInt",
+        "unsignedLong",
+        "unsignedShort",
+        "unsignedByte",
+        "positiveInteger",
+        "negativeInteger",
+        "nonPositiveInteger",
+        "nonNegativeInteger",
     };
     static const char alphabet[] = "019+-.eE :TZx";
     uint64_t seed = 1;
@@ -135,8 +155,8 @@ TEST(every_literal_that_rasqal_cannot_read_is_known)
                 form[i] = alphabet[random_below(&seed, sizeof alphabet - 1)];
         const char *uri = text("http://www.w3.org/2001/XMLSchema#%s", type);
         rasqal_literal *literal =
-            rasqal_new_string_literal(librdf_world_get_rasqal(w->world), (const void *)strdup(form), NULL,
-                                      librdf_new_uri(w->world, (const void *)uri), NULL);
+            rasqal_new_string_literal(librdf_world_get_rasqal(w->world), (const void *)strdup(form),
+                                      NULL, librdf_new_uri(w->world, (const void *)uri), NULL);
         term value = {.kind = TERM_LITERAL, .text = span_of(form), .datatype = span_of(uri)};
         if (!literal && !term_is_unreadable(&value))
             fail_msg("rasqal cannot read \"%s\"^^xsd:%s", form, type);

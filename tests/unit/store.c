@@ -11,8 +11,9 @@
 static void open_folder(folder *f)
 {
     char *here = realpath(".", NULL);
-    assert_int_equal(folder_open(f, here, (folder_settings){.size = 16 << 20, .policy = POLICY_COUNT}),
-                     RDFCACHE_OK);
+    assert_int_equal(
+        folder_open(f, here, (folder_settings){.size = 16 << 20, .policy = POLICY_COUNT}),
+        RDFCACHE_OK);
 }
 
 enum {
@@ -36,8 +37,9 @@ static void change_records(store_txn *txn, void *data)
     for (int i = 0; i < 10; i++) {
         unsigned n = random_below(&c->seed, KEYS);
         // Around the size of a chunk, or anything.
-        int size = (int)(random_below(&c->seed, 2) ? 4068 + random_below(&c->seed, 8)
-                                                   : random_below(&c->seed, 1U << random_below(&c->seed, 15)));
+        int size = (int)(random_below(&c->seed, 2)
+                             ? 4068 + random_below(&c->seed, 8)
+                             : random_below(&c->seed, 1U << random_below(&c->seed, 15)));
         if (random_below(&c->seed, 3)) {
             record_put(txn, nth_key(n), (span){c->bytes + n, (size_t)size});
         } else {
@@ -130,7 +132,8 @@ TEST(the_default_weighs_frequency_by_time_saved_per_byte)
     demand_add(&often, 3, 2, 0);
     costly.cost *= 8;
     large.weight *= 8;
-    assert_true(rank(&large) < rank(&once) && rank(&once) < rank(&often) && rank(&often) < rank(&costly));
+    assert_true(rank(&large) < rank(&once) && rank(&once) < rank(&often) &&
+                rank(&often) < rank(&costly));
 }
 
 int main(void)

@@ -1,0 +1,39 @@
+"""Runs programs as a user would, in a scratch folder."""
+import json
+import os
+import pathlib
+import subprocess
+import tempfile
+import unittest
+
+BUILD = pathlib.Path(os.environ["RDFCACHE_BUILD"])
+SOURCE = pathlib.Path(__file__).resolve().parents[2]
+COMMAND = BUILD / "module" / "rdfcache"
+BOOKS = """@prefix : <http://example.org/> .
+:dune :title "Dune" ; :author [ :name "Frank Herbert" ] .
+:solaris :title "Solaris" ; :author [ :name "Stanisław Lem" ] .
+"""
+TITLES = "PREFIX : <http://example.org/>\nSELECT ?t { ?b :title ?t } ORDER BY ?t"
+
+
+class Scratch(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory(prefix="rdfcache test ")
+        self.addCleanup(scratch.cleanup)
+        self.dir = pathlib.Path(scratch.name)
+        self.env = {**os.environ, "XDG_CACHE_HOME": str(self.dir), "LC_ALL": "C.UTF-8"}
+        self.env.pop("RDFCACHE_CONFIG", None)
+        (self.dir / "books.ttl").write_text(BOOKS, "utf-8")
+
+    def run_program(self, *words, status=0, stdin=""):
+        done = subprocess.run([str(word) for word in words], cwd=self.dir, env=self.env,
+                              input=stdin, capture_output=True, encoding="utf-8", timeout=240)
+        self.assertEqual(done.returncode, status, done.stdout + done.stderr)
+        self.assertNotIn("assertion failed", done.stderr)
+        return done
+
+    def rdfcache(self, *words, **settings):
+        return self.run_program(COMMAND, *words, **settings)
+
+    def report(self, *words, **settings):
+        return json.loads(self.rdfcache(*words, "--json", **settings).stdout)
