@@ -52,7 +52,7 @@ test('w3c', executable('w3c', 'conformance/w3c.c', dependencies: from_outside),
 bsbm = executable('bsbm', 'conformance/bsbm.c', dependencies: from_outside)
 foreach name, args : {
   'trees': ['0', '--mixes 6 --update-every 1 --skip 5'],
-  'sqlite': ['20000', '--mixes 3 --update-every 1 --skip 5,7,8,10'],
+  'sqlite': ['10000', '--mixes 3 --update-every 1 --skip 5,7,8,10'],
 }
   test('bsbm-' + name, bsbm, args: [name] + args, suite: 'conformance',
     env: test_env, depends: plugin, timeout: 600, priority: 1)

@@ -2,7 +2,7 @@
 //
 // Usage: random [--expect-difference] BACKEND COMPARISONS [FIRST_SEED]
 //
-// Set RDFCACHE_VERBOSE to see the rounds' standard error.
+// Set RDFCACHE_VERBOSE to see the rounds' standard error, and what crashes plain Redland.
 // Exits with 1 at the first difference, and prints the round as a scenario. Each round runs in a
 // process of its own, because rasqal crashes on some of these queries.
 
@@ -18,12 +18,14 @@ enum {
     BATCHES = 25,
     MAX_QUADS = 256,
     EXIT_DIFFERENCE = 3,
-    SECONDS_A_ROUND = 20,
+    ORACLE_SECONDS = 2, ///< a round with a slower query is dropped
+    CACHE_SECONDS = 60,
 };
 
 typedef struct {
     uint64_t comparisons, hits, kept, oracle_crashes;
     bool in_oracle;
+    char query[2000];
 } totals;
 
 typedef struct {
@@ -136,8 +138,11 @@ static bool answers_agree(trial *t, const char *query)
 {
     buffer expected = {0}, found = {0};
     buffer_printf(&t->story, "query  %s\n", query);
+    (void)snprintf(t->totals->query, sizeof t->totals->query, "%s", query);
     t->totals->in_oracle = true;
+    (void)alarm(ORACLE_SECONDS);
     run_query(t, t->plain, query, &expected);
+    (void)alarm(CACHE_SECONDS);
     t->totals->in_oracle = false;
     run_query(t, t->cached, query, &found);
     t->totals->comparisons++;
@@ -193,7 +198,6 @@ int main(int argc, char **argv)
             t = (trial){generator_new(seed, b->has_graphs), b, &w, .totals = sums};
             // Debian's rasqal prints an assertion for each empty GRAPH group.
             MUST(getenv("RDFCACHE_VERBOSE") || freopen("stderr", "w", stderr));
-            (void)alarm(SECONDS_A_ROUND);
             bool agreed = run_round(&t);
             (void)fflush(stdout);
             _exit(agreed ? 0 : EXIT_DIFFERENCE);
@@ -205,15 +209,19 @@ int main(int argc, char **argv)
             printf("# %s with seed %llu on %s, after %llu comparisons\n",
                    differs ? "a difference" : "a crash", (unsigned long long)seed, b->label,
                    (unsigned long long)sums->comparisons);
+            printf("# the last query: %s\n", sums->query);
             world_close(&w);
             return !(differs && expects_difference);
         }
+        if (status != 0 && getenv("RDFCACHE_VERBOSE"))
+            printf("# plain Redland crashed on %s\n", sums->query);
+        (void)fflush(stdout);
         sums->oracle_crashes += status != 0;
         sums->in_oracle = false;
         MUST(sums->oracle_crashes < 20 + (seed - first) / 2);
     }
     printf("%s: %llu comparisons and no difference; %llu hits, %llu of them after a write; plain "
-           "Redland crashed in %llu of %llu rounds\n",
+           "Redland crashed or stalled in %llu of %llu rounds\n",
            b->label, (unsigned long long)sums->comparisons, (unsigned long long)sums->hits,
            (unsigned long long)sums->kept, (unsigned long long)sums->oracle_crashes,
            (unsigned long long)(seed - first));

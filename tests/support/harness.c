@@ -8,6 +8,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 const backend backends[BACKEND_COUNT] = {
     {"trees", "trees", "", "", false, false, false, true},
     {"hashes", "hashes", "hash-type='memory',contexts='yes'", "", true, false, false, false},
@@ -84,6 +88,15 @@ void *shared_memory(size_t size)
     return memory;
 }
 
+void ignore_leaks(bool ignore)
+{
+#ifdef __SANITIZE_ADDRESS__
+    (ignore ? __lsan_disable : __lsan_enable)();
+#else
+    (void)ignore;
+#endif
+}
+
 static int collect(void *data, librdf_log_message *message)
 {
     test_world *w = data;
@@ -158,38 +171,58 @@ uint64_t count_of(test_world *w, librdf_model *model, const char *name)
     return count;
 }
 
-librdf_node *parse_node(test_world *w, const char **cursor)
+static librdf_node *parse_term(test_world *w, span written)
 {
-    const char *start = *cursor + strspn(*cursor, " ");
-    const char *end = start;
-    if (*end == '"')
-        for (end++; *end && *end != '"'; end++)
-            end += *end == '\\';
-    const char *suffix = end;
-    *cursor = end += strcspn(end, " \n");
-    int size = (int)(end - start);
-    if (size == 0 || *start == '.')
-        return NULL;
-    if (*start == '_')
-        return librdf_new_node_from_counted_blank_identifier(w->world, (const void *)(start + 2),
-                                                             (size_t)size - 2);
     buffer full = {0};
-    if (*start == ':')
-        buffer_printf(&full, "<" EXAMPLE "%.*s>", size - 1, start + 1);
-    else if (*start >= '0' && *start <= '9')
-        buffer_printf(&full, "\"%.*s\"^^<http://www.w3.org/2001/XMLSchema#%s>", size, start,
-                      memchr(start, '.', (size_t)size) ? "decimal" : "integer");
-    else if (strncmp(suffix, "\"^^xsd:", 7) == 0)
-        buffer_printf(&full, "%.*s^^<http://www.w3.org/2001/XMLSchema#%.*s>",
-                      (int)(suffix + 1 - start), start, (int)(end - suffix - 7), suffix + 7);
+    if (written.data[0] == ':')
+        buffer_printf(&full, "<" EXAMPLE "%.*s>", (int)written.size - 1, written.data + 1);
+    else if (written.data[0] == 'x')
+        buffer_printf(&full, "<" XSD "%.*s>", (int)written.size - 4, written.data + 4);
     else
-        buffer_add(&full, start, (size_t)size);
+        buffer_add_span(&full, written);
     (void)buffer_text(&full);
     librdf_node *node = raptor_new_term_from_counted_string(librdf_world_get_raptor(w->world),
                                                             (unsigned char *)full.data, full.size);
     buffer_free(&full);
     MUST(node);
     return node;
+}
+
+/// In two parts, because raptor leaks the datatype of a literal that it parses whole.
+static librdf_node *parse_typed(test_world *w, span form, span type)
+{
+    librdf_node *plain = form.data[0] == '"' ? parse_term(w, form) : NULL;
+    librdf_node *datatype = parse_term(w, type);
+    if (plain)
+        form = span_of(librdf_node_get_literal_value(plain));
+    librdf_node *node = librdf_new_node_from_typed_counted_literal(
+        w->world, (const void *)form.data, form.size, NULL, 0, librdf_node_get_uri(datatype));
+    librdf_free_node(plain);
+    librdf_free_node(datatype);
+    return node;
+}
+
+librdf_node *parse_node(test_world *w, const char **cursor)
+{
+    const char *start = *cursor + strspn(*cursor, " ");
+    const char *quote = start;
+    if (*quote == '"')
+        for (quote++; *quote && *quote != '"'; quote++)
+            quote += *quote == '\\';
+    *cursor = quote + strcspn(quote, " \n");
+    span written = {start, (size_t)(*cursor - start)};
+    if (written.size == 0 || *start == '.')
+        return NULL;
+    if (*start == '_')
+        return librdf_new_node_from_counted_blank_identifier(w->world, (const void *)(start + 2),
+                                                             written.size - 2);
+    if (*start >= '0' && *start <= '9')
+        return parse_typed(
+            w, written, span_of(memchr(start, '.', written.size) ? "xsd:decimal" : "xsd:integer"));
+    size_t form_size = (size_t)(quote + 1 - start);
+    if (strncmp(quote, "\"^^", 3) == 0)
+        return parse_typed(w, (span){start, form_size}, span_from(written, form_size + 2));
+    return parse_term(w, written);
 }
 
 int change(test_world *w, librdf_model *model, bool add, const char *quad)
@@ -228,8 +261,8 @@ static void print_uri(buffer *out, librdf_uri *uri)
     const char *full = (const char *)librdf_uri_as_string(uri);
     if (strncmp(full, EXAMPLE, strlen(EXAMPLE)) == 0)
         buffer_printf(out, ":%s", full + strlen(EXAMPLE));
-    else if (strncmp(full, "http://www.w3.org/2001/XMLSchema#", 33) == 0)
-        buffer_printf(out, "xsd:%s", full + 33);
+    else if (strncmp(full, XSD, strlen(XSD)) == 0)
+        buffer_printf(out, "xsd:%s", full + strlen(XSD));
     else
         buffer_printf(out, "<%s>", full);
 }

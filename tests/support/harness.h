@@ -9,7 +9,8 @@
 #include <rdfcache/admin.h>
 
 #define EXAMPLE "http://example.org/"
-#define PROLOGUE "PREFIX : <" EXAMPLE "> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>\n"
+#define XSD "http://www.w3.org/2001/XMLSchema#"
+#define PROLOGUE "PREFIX : <" EXAMPLE "> PREFIX xsd: <" XSD ">\n"
 
 /// The exit status that tells meson that a test was skipped.
 enum {
@@ -32,6 +33,9 @@ bool child_succeeded(int pid);
 
 /// Zeroed memory that a child shares.
 void *shared_memory(size_t size);
+
+/// Brackets a call in which rasqal leaks by itself, as it does on some bad input.
+void ignore_leaks(bool ignore);
 
 /// A world that collects what is logged.
 typedef struct {

@@ -124,6 +124,7 @@ static char *mutated_query(uint64_t *seed)
 /// rasqal's parse written out, or NULL if there is none. The caller frees it.
 static char *parse_of(const char *sparql)
 {
+    ignore_leaks(true);
     rasqal_query *query = rasqal_new_query(librdf_world_get_rasqal(w->world), "sparql", NULL);
     char *written = NULL;
     size_t size;
@@ -133,6 +134,7 @@ static char *parse_of(const char *sparql)
         assert_int_equal(fclose(out), 0);
     }
     rasqal_free_query(query);
+    ignore_leaks(false);
     return written;
 }
 

@@ -154,9 +154,11 @@ TEST(every_literal_that_rasqal_cannot_read_is_known)
             if (!is_date || random_below(&seed, 16) == 0)
                 form[i] = alphabet[random_below(&seed, sizeof alphabet - 1)];
         const char *uri = text("http://www.w3.org/2001/XMLSchema#%s", type);
+        ignore_leaks(true);
         rasqal_literal *literal =
             rasqal_new_string_literal(librdf_world_get_rasqal(w->world), (const void *)strdup(form),
                                       NULL, librdf_new_uri(w->world, (const void *)uri), NULL);
+        ignore_leaks(false);
         term value = {.kind = TERM_LITERAL, .text = span_of(form), .datatype = span_of(uri)};
         if (!literal && !term_is_unreadable(&value))
             fail_msg("rasqal cannot read \"%s\"^^xsd:%s", form, type);
