@@ -37,7 +37,7 @@ static inline span span_of(const void *text)
 
 static inline bool span_equal(span a, span b)
 {
-    return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
+    return a.size == b.size && (!a.data || !b.data || memcmp(a.data, b.data, a.size) == 0);
 }
 
 static inline bool span_starts_with(span text, span prefix)

@@ -89,6 +89,7 @@ librdf_storage_factory *librdf_get_storage_factory(librdf_world *world, const ch
 void librdf_query_add_query_result(librdf_query *query, librdf_query_results *results);
 void librdf_query_remove_query_result(librdf_query *query, librdf_query_results *results);
 void librdf_model_add_reference(librdf_model *model);
+void librdf_model_remove_reference(librdf_model *model);
 char *librdf_heuristic_gen_name(const char *name);
 int rasqal_query_results_set_boolean(rasqal_query_results *results, int value);
 rasqal_variables_table *rasqal_query_results_get_variables_table(rasqal_query_results *results);

@@ -98,6 +98,10 @@ rdfcache_status objects_begin(cache *c, const char *name, void **data, size_t *s
     *size = 0;
     if (depth(c) == MAX_NESTING)
         return RDFCACHE_INVALID;
+    // A logger that jumped out of a query has left the count raised.
+    if (c->evaluating)
+        objects_spoil(c);
+    c->evaluating = 0;
     open_object object = {.lookup.wants_description = objects_are_open(c)};
     lookup *l = &object.lookup;
     digest key = digest_add(digest_of(span_of("object")), span_of(name));
@@ -133,8 +137,9 @@ rdfcache_status objects_end(cache *c, span data)
         .has_result = true,
         .result = data,
     };
-    rdfcache_status status =
-        object->is_spoiled ? RDFCACHE_UNCACHEABLE : lookup_store(c, &object->lookup, &entry);
+    rdfcache_status status = object->is_spoiled || c->evaluating
+                                 ? RDFCACHE_UNCACHEABLE
+                                 : lookup_store(c, &object->lookup, &entry);
     (void)objects_cancel(c);
     return status;
 }

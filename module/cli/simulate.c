@@ -38,7 +38,8 @@ static bool decompress(span packed, buffer *out)
 static bool looks_like_text(span bytes)
 {
     for (size_t i = 0; i < bytes.size; i++)
-        if ((bytes.data[i] < ' ' || bytes.data[i] > '~') && !memchr("\t\r\n", bytes.data[i], 3))
+        if ((bytes.data[i] < ' ' || bytes.data[i] > '~') &&
+            span_trim((span){bytes.data + i, 1}).size)
             return false;
     return true;
 }

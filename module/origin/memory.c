@@ -97,17 +97,25 @@ const origin_kind memory_origin = {
     .is_all_readable = is_all_readable,
 };
 
+typedef struct {
+    bool is_dirty;
+} file_detail;
+
 static bool file_init(origin *o, const char *name, librdf_hash *options)
 {
     (void)options;
     o->mints_labels = true;
+    if (!(o->detail = calloc(1, sizeof(file_detail))))
+        return false;
     if (strcmp(o->type, "uri") == 0) {
         // A URI may hold a password, so it stays out of the name.
         o->id = digest_add(o->id, span_of(name));
         return true;
     }
-    o->detail = origin_identify_path(o, name ? name : "");
-    return o->detail != NULL;
+    char *path = origin_identify_path(o, name ? name : "");
+    bool identified = path != NULL;
+    free(path);
+    return identified;
 }
 
 /// The state that a program is in when it has parsed these triples in this order.
@@ -133,16 +141,29 @@ static int file_open(origin *o, librdf_model *model)
     return librdf_storage_open(o->backend, model);
 }
 
+static void file_after_write(origin *o)
+{
+    ((file_detail *)o->detail)->is_dirty = true;
+}
+
 /// Links the state to the one that the next program to parse the file will start in.
+static void link_to_contents(origin *o)
+{
+    file_detail *detail = o->detail;
+    if (detail->is_dirty)
+        origin_publish(o, hash_contents(o));
+    detail->is_dirty = false;
+}
+
 static int file_sync(origin *o)
 {
-    origin_publish(o, hash_contents(o));
+    link_to_contents(o);
     return librdf_storage_sync(o->backend);
 }
 
 static int file_close(origin *o)
 {
-    origin_publish(o, hash_contents(o));
+    link_to_contents(o);
     return librdf_storage_close(o->backend);
 }
 
@@ -157,6 +178,7 @@ const origin_kind file_origin = {
     .open = file_open,
     .close = file_close,
     .observe = file_observe,
+    .after_write = file_after_write,
     .sync = file_sync,
     .is_all_readable = is_all_readable,
 };

@@ -152,7 +152,7 @@ static int set_slice(librdf_query *query, int value, int (*get)(librdf_query *),
         shadow *s = shadow_of(r);
         recorder_abandon(s, NULL);
         objects_spoil(s->cache);
-        if (live_is_running(s) || live_restart(s))
+        if (live_is_running(s) || (!s->replay.is_finished && live_restart(s)))
             (void)set(s->own, value);
     }
     return set(query, value);

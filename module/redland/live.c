@@ -13,17 +13,22 @@ enum {
 };
 static const uint64_t finish_time = 20 * MILLISECOND;
 
-/// A stretch in which rasqal runs.
+/// A stretch in which rasqal runs. It may never end: the Perl binding's logger dies on an error,
+/// which jumps out of Redland. So what must not survive an error is undone first, and put back by
+/// `leave`.
 typedef struct {
     log_watch watch;
     uint64_t started;
     uint64_t failed_lookups;
+    bool was_recording;
 } evaluation;
 
 static void enter(shadow *s, evaluation *e)
 {
     cache *c = s->cache;
     c->evaluating++;
+    e->was_recording = s->live.is_recording;
+    s->live.is_recording = false;
     e->failed_lookups = c->failed_lookups;
     e->started = clock_ns();
     log_watch_begin(&e->watch, c->world, c->lookup_deadline != 0);
@@ -33,7 +38,8 @@ static void leave(shadow *s, evaluation *e)
 {
     cache *c = s->cache;
     bool saw_error = log_watch_end(&e->watch);
-    c->evaluating--;
+    c->evaluating -= c->evaluating > 0;
+    s->live.is_recording = e->was_recording;
     s->live.cost += clock_ns() - e->started;
     if (saw_error && !c->lookup_deadline)
         objects_spoil(c);
@@ -270,7 +276,10 @@ bool live_start(shadow *s, bool record)
     live->is_recording = record;
     evaluation e;
     enter(s, &e);
+    // Nobody would release the reference that `own` takes, and the store would never be closed.
+    librdf_model_remove_reference(s->model);
     live->results = hook_execute_plainly(s->own, s->model);
+    librdf_model_add_reference(s->model);
     leave(s, &e);
     if (!live->results)
         return false;

@@ -33,7 +33,6 @@ shadow *shadow_new(cache *c, librdf_model *model, librdf_query *host)
     s->model = model;
     s->host = host;
     s->request = request_of(host);
-    librdf_model_add_reference(model);
     return s;
 }
 
@@ -46,9 +45,7 @@ static void release(shadow *s)
     librdf_free_query(s->own);
     query_key_free(&s->key);
     lookup_free(&s->lookup);
-    librdf_model *model = s->model;
     *s = (shadow){.carrier = s->carrier};
-    librdf_free_model(model);
 }
 
 void shadow_free(shadow *s)
@@ -61,10 +58,12 @@ void shadow_free(shadow *s)
 librdf_query_results *shadow_results(shadow *s)
 {
     librdf_query_results *results = calloc(1, sizeof *results);
-    if (results)
-        results->query = s->carrier;
-    else
+    if (!results) {
         shadow_free(s);
+        return NULL;
+    }
+    results->query = s->carrier;
+    librdf_model_add_reference(s->model);
     return results;
 }
 
@@ -72,8 +71,10 @@ void shadow_free_results(librdf_query_results *results)
 {
     shadow *s = shadow_of(results);
     librdf_query *host = s->host;
+    librdf_model *model = s->model;
     live_finish(s);
     release(s);
+    librdf_free_model(model);
     // Redland listed the results with the host's query, but will unlist them from the carrier.
     librdf_query_remove_query_result(host, results);
 }

@@ -38,7 +38,7 @@ typedef struct {
 struct shadow {
     librdf_query *carrier;
     cache *cache;
-    librdf_model *model; ///< a reference, which keeps the cache open
+    librdf_model *model; ///< once there are results, a reference that keeps the cache open
     librdf_query *host;  ///< the host's query; NULL once the results are freed
     query_request request;
     query_key key;

@@ -201,6 +201,9 @@ static rdfcache_status map(datafile *file, problem *why)
     if (error) {
         mdb_env_close(file->env);
         file->env = NULL;
+        // Only a new file is written to here, and half of one would be taken for damage.
+        if (error == ENOSPC || error == EDQUOT)
+            remove_file(file, data_name);
         return FAIL(why, RDFCACHE_UNAVAILABLE, "cannot open data.mdb: %s", mdb_strerror(error));
     }
     seal(file);
@@ -240,18 +243,20 @@ static int open_dir(char *dir)
     return open(dir, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 }
 
-static rdfcache_status take_lock(int dir_fd, int kind, problem *why)
+static rdfcache_status take_lock(datafile *file, int kind, problem *why)
 {
     uint64_t deadline = 0;
-    while (flock(dir_fd, kind | LOCK_NB) != 0) {
+    while (flock(file->dir_fd, kind | LOCK_NB) != 0) {
         if (errno != EWOULDBLOCK && errno != EINTR)
             return system_failure(why, "lock it");
         if (!deadline)
             deadline = clock_ns() + lock_patience;
-        else if (clock_ns() > deadline)
+        file->is_impatient |= clock_ns() > deadline;
+        if (file->is_impatient)
             return FAIL(why, RDFCACHE_UNAVAILABLE, "another process keeps it locked");
         clock_sleep(20 * MICROSECOND);
     }
+    file->is_impatient &= kind != LOCK_EX;
     return RDFCACHE_OK;
 }
 
@@ -260,9 +265,9 @@ rdfcache_status datafile_lock(datafile *file, bool to_write, problem *why)
     file->dir_fd = open_dir(file->dir);
     if (file->dir_fd < 0)
         return system_failure(why, "open it");
-    rdfcache_status status = take_lock(file->dir_fd, to_write ? LOCK_EX : LOCK_SH, why);
+    rdfcache_status status = take_lock(file, to_write ? LOCK_EX : LOCK_SH, why);
     if (!status && !is_ready(file, to_write)) {
-        status = take_lock(file->dir_fd, LOCK_EX, why);
+        status = take_lock(file, LOCK_EX, why);
         if (!status && !is_ready(file, true))
             status = make_ready(file, why);
     }

@@ -26,6 +26,7 @@ typedef struct {
     MDB_env *env;
     struct stat sealed; ///< the mapped file, when it was last known to be sound
     uint64_t boot;
+    bool is_impatient; ///< a wait timed out, so there is no other until a write gets through
     bool was_damaged;
     problem notice; ///< not empty after a damaged file was set aside; for the owner to pass on
 } datafile;

@@ -273,7 +273,8 @@ rdfcache_status folder_write(folder *f, uint64_t weight, void (*change)(store_tx
 rdfcache_status folder_flush(folder *f)
 {
     rdfcache_status status = RDFCACHE_OK;
-    while (!status && (table_size(&f->touches) || memcmp(f->counts, f->written, sizeof f->counts)))
+    while (!status &&
+           (table_size(&f->touches) || memcmp(f->counts, f->written, sizeof f->counts) != 0))
         status = folder_write(f, 0, NULL, NULL);
     return status;
 }

@@ -96,7 +96,7 @@ void bench_reads(void)
 /// Seconds for each of the workload's writes, with the parsing of its line left out.
 static double time_writes(side *s, const workload *w)
 {
-    librdf_statement **triples = calloc(w->count, sizeof(librdf_statement *));
+    librdf_statement **triples = calloc(w->count + 1, sizeof(librdf_statement *));
     MUST(triples);
     size_t count = 0;
     for (size_t i = 0; i < w->count; i++) {

@@ -369,6 +369,57 @@ TEST(an_unknown_backend_is_shared_through_the_folder_and_bounded_in_age)
     librdf_free_model(hasty);
 }
 
+static jmp_buf on_error;
+
+static int die_as_perl_does(void *data, librdf_log_message *message)
+{
+    (void)data;
+    if (message->level >= LIBRDF_LOG_ERROR)
+        longjmp(on_error, 1);
+    return 1;
+}
+
+static bool dies_in(librdf_model *model, const char *sparql)
+{
+    static librdf_query *query;
+    static librdf_query_results *results;
+    static bool died;
+    query = new_query(w, sparql);
+    results = NULL;
+    died = true;
+    if (setjmp(on_error) == 0) {
+        results = librdf_query_execute(query, model);
+        (void)librdf_query_results_finished(results);
+        died = false;
+    }
+    librdf_free_query_results(results);
+    librdf_free_query(query);
+    return died;
+}
+
+TEST(a_logger_that_jumps_out_loses_no_data_and_caches_no_error)
+{
+    // They fail in the parser, in `execute`, and at the first row.
+    static const char *const failing[] = {
+        "ASK {", "SELECT ?s { ?s :p ?o FILTER REGEX(?o, '(') } ORDER BY ?s",
+        "SELECT ?s { ?s :p ?o FILTER REGEX(?o, '(') }"};
+    pid_t child = fork();
+    if (child == 0) {
+        librdf_model *model = cached_on("file", "");
+        add(model, ":a :p \"x\"");
+        librdf_world_set_logger(w->world, NULL, die_as_perl_does);
+        for (size_t i = 0; i < 2 * COUNT_OF(failing); i++)
+            MUST(dies_in(model, failing[i / 2]));
+        MUST(!hits(model, ask) && hits(model, ask));
+        librdf_free_model(model);
+        _exit(0);
+    }
+    assert_true(child_succeeded(child));
+    librdf_model *plain = open_plain(w, backend_named("file"), "store", false);
+    assert_int_equal(librdf_model_size(plain), 1);
+    librdf_free_model(plain);
+}
+
 TEST(other_models_are_left_alone)
 {
     uint64_t count;
@@ -400,6 +451,7 @@ int main(void)
         CASE(a_sqlite_file_that_is_replaced_or_overwritten_while_open),
         CASE(an_answer_cut_short_by_a_backend_error_is_not_stored),
         CASE(an_unknown_backend_is_shared_through_the_folder_and_bounded_in_age),
+        CASE(a_logger_that_jumps_out_loses_no_data_and_caches_no_error),
         CASE(other_models_are_left_alone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

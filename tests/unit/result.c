@@ -155,9 +155,11 @@ TEST(every_literal_that_rasqal_cannot_read_is_known)
                 form[i] = alphabet[random_below(&seed, sizeof alphabet - 1)];
         const char *uri = text("http://www.w3.org/2001/XMLSchema#%s", type);
         ignore_leaks(true);
+        unsigned char *owned = rasqal_alloc_memory(size + 1);
+        memcpy(owned, form, size + 1);
         rasqal_literal *literal =
-            rasqal_new_string_literal(librdf_world_get_rasqal(w->world), (const void *)strdup(form),
-                                      NULL, librdf_new_uri(w->world, (const void *)uri), NULL);
+            rasqal_new_string_literal(librdf_world_get_rasqal(w->world), owned, NULL,
+                                      librdf_new_uri(w->world, (const void *)uri), NULL);
         ignore_leaks(false);
         term value = {.kind = TERM_LITERAL, .text = span_of(form), .datatype = span_of(uri)};
         if (!literal && !term_is_unreadable(&value))
