@@ -25,9 +25,9 @@ core_sources = files(
   'validity/graphs.c', 'validity/join.c', 'validity/judge.c', 'validity/search.c',
   'cache/cache.c', 'cache/config.c', 'cache/lookup.c', 'cache/modules.c', 'cache/objects.c',
   'cache/options.c',
-  'redland/admin.c', 'redland/api.c', 'redland/explain.c', 'redland/hook.c', 'redland/live.c',
-  'redland/rebuild.c', 'redland/recorder.c', 'redland/replay.c', 'redland/report.c',
-  'redland/shadow.c', 'redland/storage.c', 'redland/writers.c',
+  'redland/admin.c', 'redland/api.c', 'redland/deadline.c', 'redland/explain.c', 'redland/hook.c',
+  'redland/live.c', 'redland/rebuild.c', 'redland/recorder.c', 'redland/replay.c',
+  'redland/report.c', 'redland/shadow.c', 'redland/storage.c', 'redland/writers.c',
 )
 core = static_library('core', core_sources,
   include_directories: module_include, dependencies: core_deps, gnu_symbol_visibility: 'hidden')

@@ -27,7 +27,8 @@ endforeach
 
 foreach name : ['eviction', 'faults', 'mismatch', 'objects', 'processes', 'results', 'storage']
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
-      dependencies: from_outside + [cmocka, dependency('sqlite3'), dependency('threads')]),
+      dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
+        dependency('threads')]),
     suite: 'integration', env: test_env, depends: plugin, timeout: 600)
 endforeach
 
@@ -61,8 +62,8 @@ endforeach
 random_sources = files('conformance/random.c', 'conformance/generator.c')
 random = executable('random', random_sources, dependencies: from_outside)
 foreach name, comparisons : {
-  'trees': '20000', 'hashes': '10000', 'memory': '10000', 'file': '5000', 'bdb': '3000',
-  'sqlite': '3000',
+  'trees': '20000', 'hashes': '10000', 'bare': '5000', 'memory': '10000', 'file': '5000',
+  'bdb': '3000', 'sqlite': '3000',
 }
   test('random-' + name, random, args: [name, comparisons], suite: 'conformance',
     env: test_env, depends: plugin, timeout: 600)

@@ -94,7 +94,7 @@ static bool default_to_memory(cache *c)
     if (!is_chosen && c->name && (strpbrk(c->name, "./") || access(c->name, F_OK) == 0))
         cache_log(c->world, LIBRDF_LOG_WARN,
                   "no backend is named, so '%s' is a store in memory and no file is read or "
-                  "written; add an option such as backend='sqlite'",
+                  "written; add an option such as backend='sqlite', with its quotes",
                   c->name);
     return is_chosen || librdf_hash_put_strings(c->backend_options, "hash-type", "memory") == 0;
 }

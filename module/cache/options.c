@@ -96,7 +96,7 @@ static rdfcache_status set_max_result(assignment a)
 
 static rdfcache_status set_eviction(assignment a)
 {
-    a.out->folder.policy = strcmp(a.text, "default") == 0 ? 0 : policy_find(a.text);
+    a.out->folder.policy = strcasecmp(a.text, "default") == 0 ? 0 : policy_find(a.text);
     return valid_if(a.out->folder.policy < POLICY_COUNT);
 }
 
@@ -120,12 +120,12 @@ static rdfcache_status set_join_budget(assignment a)
 
 static rdfcache_status check_maintenance(assignment a)
 {
-    return valid_if(strcmp(a.text, "manual") == 0);
+    return valid_if(strcasecmp(a.text, "manual") == 0);
 }
 
 static rdfcache_status check_policy(assignment a)
 {
-    return valid_if(strcmp(a.text, "adaptive") == 0);
+    return valid_if(strcasecmp(a.text, "adaptive") == 0);
 }
 
 static const struct {

@@ -8,45 +8,46 @@
 
 #include "base/clock.h"
 
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 typedef struct {
     digest fingerprint; ///< after the last thing that we did
     digest mixture;     ///< not zero once the page cache may disagree with the files
     bool is_dirty;
-    size_t file_count;
-    char paths[]; ///< one string after another
+    bool has_contexts, has_predicates;
+    char opened_in[PATH_MAX]; ///< the working directory at the time
+    char stem[];              ///< of the files' names, as the host gave it
 } bdb_detail;
 
 static bool bdb_init(origin *o, const char *name, librdf_hash *options)
 {
     static const char *const flags[] = {"contexts", "index-predicates", NULL};
-    static const char *const suffixes[] = {"contexts", "p2so", "sp2o", "po2s", "so2p"};
     char *dir = librdf_hash_get(options, "dir");
-    buffer text = {0};
-    buffer_printf(&text, "%s%s%s", dir ? dir : "", dir ? "/" : "", name ? name : "");
+    buffer stem = {0};
+    buffer_printf(&stem, "%s%s%s%c", dir ? dir : "", dir ? "/" : "", name ? name : "", 0);
     librdf_free_memory(dir);
-    char *stem = text.failed ? NULL : origin_identify_path(o, buffer_text(&text));
-    origin_identify_flags(o, options, flags);
-
-    bdb_detail head = {0};
-    buffer_clear(&text);
-    for (size_t i = 0; stem && i < COUNT_OF(suffixes); i++) {
-        if (i >= 2 || librdf_hash_get_as_boolean(options, flags[i]) > 0) {
-            buffer_printf(&text, "%s-%s.db%c", stem, suffixes[i], 0);
-            head.file_count++;
-        }
-    }
-    bdb_detail *detail = o->detail = stem && !text.failed ? malloc(sizeof head + text.size) : NULL;
+    bdb_detail *detail = o->detail = stem.failed ? NULL : calloc(1, sizeof *detail + stem.size);
     if (detail) {
-        *detail = head;
-        memcpy(detail->paths, text.data, text.size);
+        memcpy(detail->stem, stem.data, stem.size);
+        detail->has_contexts = librdf_hash_get_as_boolean(options, flags[0]) > 0;
+        detail->has_predicates = librdf_hash_get_as_boolean(options, flags[1]) > 0;
     }
-    free(stem);
-    buffer_free(&text);
+    buffer_free(&stem);
+    origin_identify_flags(o, options, flags);
     o->indexed = 1 << SHAPE(1, 1, 0) | 1 << SHAPE(0, 1, 1) | 1 << SHAPE(1, 0, 1);
     o->indexes_any_term = true;
-    return detail != NULL;
+    return detail && origin_identify_path(o, detail->stem);
+}
+
+static bool stat_index(const bdb_detail *detail, const char *index, struct stat *file)
+{
+    char path[2 * PATH_MAX];
+    int size = snprintf(path, sizeof path, "%s/%s-%s.db",
+                        *detail->stem == '/' ? "" : detail->opened_in, detail->stem, index);
+    return size > 0 && (size_t)size < sizeof path && stat(path, file) == 0;
 }
 
 /// `*trusted_at` is when a further write would be sure to show. File times come from a coarse
@@ -55,11 +56,14 @@ static digest take_fingerprint(const origin *o, uint64_t *trusted_at)
 {
     const bdb_detail *detail = o->detail;
     digest fingerprint = o->id;
-    const char *path = detail->paths;
+    const char *indexes[] = {"sp2o", "po2s", "so2p", detail->has_contexts ? "contexts" : NULL,
+                             detail->has_predicates ? "p2so" : NULL};
     *trusted_at = 0;
-    for (size_t i = 0; i < detail->file_count; i++, path += strlen(path) + 1) {
+    for (size_t i = 0; i < COUNT_OF(indexes); i++) {
         struct stat file;
-        if (stat(path, &file) != 0)
+        if (!indexes[i])
+            continue;
+        if (!stat_index(detail, indexes[i], &file))
             return digest_unique();
         fingerprint = file_fingerprint(fingerprint, &file);
         uint64_t tick_end = nanoseconds(file.st_ctim) + (file.st_ctim.tv_nsec ? 1 : 2 * SECOND);
@@ -150,7 +154,10 @@ static int bdb_open(origin *o, librdf_model *model)
     bdb_detail *detail = o->detail;
     uint64_t trusted_at;
     struct stat first;
-    bool is_created = o->starts_empty || stat(detail->paths, &first) != 0;
+    // Redland opens the files now, wherever the host was when it made the storage.
+    if (!getcwd(detail->opened_in, sizeof detail->opened_in))
+        memcpy(detail->opened_in, "/dev/null", sizeof "/dev/null");
+    bool is_created = o->starts_empty || !stat_index(detail, "sp2o", &first);
     digest before = take_fingerprint(o, &trusted_at);
     int failed = librdf_storage_open(o->backend, model);
     detail->fingerprint = take_fingerprint(o, &trusted_at);

@@ -112,10 +112,7 @@ static bool file_init(origin *o, const char *name, librdf_hash *options)
         o->id = digest_add(o->id, span_of(name));
         return true;
     }
-    char *path = origin_identify_path(o, name ? name : "");
-    bool identified = path != NULL;
-    free(path);
-    return identified;
+    return origin_identify_path(o, name ? name : "");
 }
 
 /// The state that a program is in when it has parsed these triples in this order.

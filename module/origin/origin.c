@@ -50,11 +50,23 @@ void origin_free(origin *o)
     buffer_free(&o->history.log);
 }
 
+static bool backend_has_graphs(const origin *o)
+{
+    librdf_uri *feature = librdf_new_uri(o->world, (const void *)LIBRDF_MODEL_FEATURE_CONTEXTS);
+    librdf_node *value = feature ? librdf_storage_get_feature(o->backend, feature) : NULL;
+    span text = term_of_node(value).text;
+    bool has_graphs = text.size && strtol(text.data, NULL, 10) != 0;
+    librdf_free_node(value);
+    librdf_free_uri(feature);
+    return has_graphs;
+}
+
 int origin_open(origin *o, librdf_model *model)
 {
     o->writes++;
     int failed = o->is_watched ? o->kind->open(o, model) : librdf_storage_open(o->backend, model);
     o->opened += !failed;
+    o->has_graphs = !failed && backend_has_graphs(o);
     return failed;
 }
 
@@ -144,7 +156,7 @@ void origin_log_graph_removal(origin *o, librdf_node *graph)
         return;
     log_watch watch;
     log_watch_begin(&watch, o->world, true);
-    bool can_list = graph && !o->is_inexact && storage_factory_of(o->backend)->context_serialise;
+    bool can_list = graph && !o->is_inexact && o->has_graphs;
     librdf_stream *triples = can_list ? librdf_storage_context_as_stream(o->backend, graph) : NULL;
     for (; !librdf_stream_end(triples); (void)librdf_stream_next(triples))
         origin_log(o, CHANGE_REMOVE, librdf_stream_get_object(triples), graph);
@@ -202,7 +214,7 @@ void origin_identify_flags(origin *o, librdf_hash *options, const char *const *n
     }
 }
 
-char *origin_identify_path(origin *o, const char *path)
+bool origin_identify_path(origin *o, const char *path)
 {
     char *full = realpath(path, NULL);
     if (!full) {
@@ -218,7 +230,9 @@ char *origin_identify_path(origin *o, const char *path)
         free(real);
     }
     origin_identify(o, span_of(full));
-    return full;
+    bool identified = full != NULL;
+    free(full);
+    return identified;
 }
 
 typedef struct {

@@ -55,6 +55,7 @@ struct origin {
     bool is_sql;       ///< removing with no graph removes from all, and a bulk add keeps its graphs
     bool is_inexact;   ///< the backend can hold writes that are not logged yet, or never
     bool starts_empty; ///< it was opened with new='yes'
+    bool has_graphs;   ///< if not, asking for them can crash the backend
     bool keeps_history;
 
     history history;
@@ -111,8 +112,8 @@ void origin_identify(origin *o, span value);
 /// Adds the values of these yes-or-no options to the id. The list ends with NULL.
 void origin_identify_flags(origin *o, librdf_hash *options, const char *const *names);
 
-/// Adds the absolute form of `path`, which need not exist, and returns it for the caller to free.
-char *origin_identify_path(origin *o, const char *path);
+/// Adds the absolute form of `path`, which need not exist, or returns false if memory ran out.
+bool origin_identify_path(origin *o, const char *path);
 
 /// Shares the history as a link to `state`, and starts it anew there.
 void origin_publish(origin *o, digest state);

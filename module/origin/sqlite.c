@@ -32,14 +32,12 @@ typedef struct {
 static bool sqlite_init(origin *o, const char *name, librdf_hash *options)
 {
     (void)options;
-    char *path = origin_identify_path(o, name ? name : "");
-    o->detail = path ? calloc(1, sizeof(sqlite_detail)) : NULL;
-    free(path);
+    o->detail = calloc(1, sizeof(sqlite_detail));
     // Redland's schema has one index on triples, and none on literals or blank nodes.
     o->indexed =
         1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 0, 1) | 1 << SHAPE(1, 1, 1);
     o->is_sql = true;
-    return o->detail != NULL;
+    return o->detail && origin_identify_path(o, name ? name : "");
 }
 
 /// The first column of the first row, or -1.

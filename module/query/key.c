@@ -19,6 +19,7 @@ typedef struct {
     buffer prefixes;
     buffer blanks; ///< spans
     int depth;
+    bool follows_iri;
     const char *last_keyword; ///< the token before this one, if it was a keyword
 } normalizer;
 
@@ -156,10 +157,11 @@ static rdfcache_status add_token(normalizer *n, token t)
     n->last_keyword = NULL;
     if (strcmp(previous, "AS") == 0 && t.kind != TOKEN_VARIABLE)
         return FAIL(n->why, RDFCACHE_UNCACHEABLE, "AS is not followed by a variable");
-    if (t.is_call) {
+    if (t.is_call || (n->follows_iri && token_is_symbol(t, '(')))
         n->key->traits |= KEYWORD_SPELLS;
+    n->follows_iri = t.kind == TOKEN_IRI || t.kind == TOKEN_NAME;
+    if (t.is_call)
         buffer_add_byte(&n->form, '(');
-    }
     if (t.is_call || (t.kind == TOKEN_SYMBOL && strchr("({[", t.text.data[0])))
         n->depth++;
     else if (t.kind == TOKEN_SYMBOL && strchr(")}]", t.text.data[0]))

@@ -1,8 +1,8 @@
 #include "redland/storage.h"
 
-#include "base/clock.h"
 #include "base/internals.h"
 #include "cache/objects.h"
+#include "redland/deadline.h"
 #include "redland/hook.h"
 
 #include <inttypes.h>
@@ -139,32 +139,36 @@ static librdf_stream *checked(librdf_storage *storage, librdf_stream *stream)
     return stream;
 }
 
-/// Failing its look-ups is the only way to stop rasqal.
-static bool is_overdue(librdf_storage *storage)
-{
-    uint64_t deadline = cache_in(storage)->lookup_deadline;
-    return deadline && clock_ns() > deadline;
-}
-
 static librdf_stream *serialise(librdf_storage *storage)
 {
     return checked(storage, librdf_storage_serialise(reading_like(storage, NULL, NULL)));
 }
 
+/// A look-up with a subject has few matches. Any other may be a scan, which must be stoppable.
+static librdf_stream *for_rasqal(librdf_storage *storage, librdf_statement *like,
+                                 librdf_stream *stream)
+{
+    cache *c = cache_in(storage);
+    return checked(storage,
+                   stream && c->evaluating && !like->subject ? deadline_guard(c, stream) : stream);
+}
+
 static librdf_stream *find_statements(librdf_storage *storage, librdf_statement *like)
 {
     librdf_storage *backend = reading_like(storage, like, NULL);
-    return checked(storage,
-                   is_overdue(storage) ? NULL : librdf_storage_find_statements(backend, like));
+    if (deadline_has_passed(cache_in(storage)))
+        return checked(storage, NULL);
+    return for_rasqal(storage, like, librdf_storage_find_statements(backend, like));
 }
 
 static librdf_stream *find_in_context(librdf_storage *storage, librdf_statement *like,
                                       librdf_node *graph)
 {
     librdf_storage *backend = reading_like(storage, like, graph);
-    return checked(storage, is_overdue(storage)
-                                ? NULL
-                                : librdf_storage_find_statements_in_context(backend, like, graph));
+    if (deadline_has_passed(cache_in(storage)))
+        return checked(storage, NULL);
+    return for_rasqal(storage, like,
+                      librdf_storage_find_statements_in_context(backend, like, graph));
 }
 
 static librdf_stream *find_with_options(librdf_storage *storage, librdf_statement *like,

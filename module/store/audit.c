@@ -1,6 +1,6 @@
 #include "store/audit.h"
 
-#include "base/buffer.h"
+#include "store/records.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -16,7 +16,6 @@ enum {
     PAGE_LEAF = 2,
     PAGE_OVERFLOW = 4,
     NODE_OVERFLOWS = 1,
-    NODE_IS_TABLE = 2,
     FREE_TREE = 0,
     MAIN_TREE = 1,
 };
@@ -62,7 +61,7 @@ typedef struct {
     unsigned char *claimed; ///< a bit for each page
     int tree;
     bool no_memory;
-    bool is_foreign;
+    bool has_ledger;
 } auditor;
 
 static bool read_at(int fd, void *out, size_t size, size_t offset)
@@ -158,7 +157,7 @@ static bool read_node(auditor *a, span page, size_t index, node *out)
     out->key = read_span(&in, out->head.key_size);
     out->value = (span){NULL, 0};
     if (head.flags == PAGE_LEAF) {
-        a->is_foreign |= out->head.flags == NODE_IS_TABLE;
+        a->has_ledger |= span_equal(out->key, (span){(const char[4]){TABLE_LEDGER}, 4});
         out->value = read_span(&in, out->head.flags ? sizeof(size_t) : out->head.size);
         if (out->head.flags > NODE_OVERFLOWS)
             return false;
@@ -242,12 +241,14 @@ static bool read_meta(auditor *a, meta_page *meta)
            meta->last_page >= 1 && meta->last_page < 2 * a->file_pages + 1024;
 }
 
-rdfcache_status audit_file(int fd, problem *why)
+audit_verdict audit_file(int fd)
 {
     size_t system_page = (size_t)getpagesize();
     auditor a = {.fd = fd, .page_size = system_page < 32768 ? system_page : 32768};
     struct stat file;
     meta_page meta;
+    if (!read_at(fd, &meta, sizeof meta, 0) || meta.magic != lmdb_magic)
+        return AUDIT_NOT_LMDB;
     a.file_pages = fstat(fd, &file) == 0 ? (size_t)file.st_size / a.page_size : 0;
     bool sound = a.file_pages >= META_PAGES && read_meta(&a, &meta);
     if (sound) {
@@ -259,8 +260,6 @@ rdfcache_status audit_file(int fd, problem *why)
         sound = check_tree(&a, &meta.trees[a.tree]);
     free(a.claimed);
     if (a.no_memory)
-        return FAIL_NO_MEMORY(why);
-    if (a.is_foreign)
-        return FAIL(why, RDFCACHE_UNAVAILABLE, "its data.mdb belongs to another program");
-    return sound ? RDFCACHE_OK : FAIL(why, RDFCACHE_DAMAGED, "its pages do not add up");
+        return AUDIT_NO_MEMORY;
+    return sound && (a.has_ledger || meta.trees[MAIN_TREE].depth == 0) ? AUDIT_OURS : AUDIT_UNSOUND;
 }

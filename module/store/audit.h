@@ -5,10 +5,16 @@
 #ifndef RDFCACHE_STORE_AUDIT_H
 #define RDFCACHE_STORE_AUDIT_H
 
-#include "base/problem.h"
+#include <stdbool.h>
 
-/// Walks every page in use, so it reads about as much as the file holds. Returns RDFCACHE_DAMAGED,
-/// or RDFCACHE_UNAVAILABLE for a sound file with tables that rdfcache does not use.
-rdfcache_status audit_file(int fd, problem *why);
+typedef enum {
+    AUDIT_OURS,    ///< sound, and empty or with a ledger
+    AUDIT_UNSOUND, ///< LMDB's, but damaged or another program's
+    AUDIT_NOT_LMDB,
+    AUDIT_NO_MEMORY,
+} audit_verdict;
+
+/// Walks every page in use, so it reads about as much as the file holds.
+audit_verdict audit_file(int fd);
 
 #endif

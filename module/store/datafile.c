@@ -145,7 +145,13 @@ void datafile_keep_within(datafile *file, uint64_t bound)
         remove_file(file, damaged_name);
 }
 
-static rdfcache_status check_format(datafile *file, problem *why)
+typedef enum {
+    FORMAT_OURS,
+    FORMAT_MISSING,
+    FORMAT_STRANGE, ///< overwritten, or someone else's file of that name
+} format_mark;
+
+static rdfcache_status read_format(const datafile *file, format_mark *mark, problem *why)
 {
     char text[64];
     if (faccessat(file->dir_fd, format_name, R_OK, AT_EACCESS) != 0 && errno != ENOENT)
@@ -158,8 +164,14 @@ static rdfcache_status check_format(datafile *file, problem *why)
                     "it has format %ld and this rdfcache reads format %d; upgrade rdfcache or "
                     "choose another cache-dir",
                     version, FORMAT_VERSION);
-    if (version == FORMAT_VERSION)
-        return RDFCACHE_OK;
+    *mark = version == FORMAT_VERSION ? FORMAT_OURS
+            : is_ours || !*text       ? FORMAT_MISSING
+                                      : FORMAT_STRANGE;
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status write_format(const datafile *file, problem *why)
+{
     int fd = openat(file->dir_fd, format_name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
     bool written = fd >= 0 && dprintf(fd, "%s%d\n", format_prefix, FORMAT_VERSION) > 0;
     rdfcache_status status = written ? RDFCACHE_OK : system_failure(why, "write in it");
@@ -168,21 +180,49 @@ static rdfcache_status check_format(datafile *file, problem *why)
     return status;
 }
 
-static rdfcache_status audit_unless_sealed(datafile *file, bool was_mapped, problem *why)
+static rdfcache_status refuse_foreign(const char *name, problem *why)
+{
+    return FAIL(why, RDFCACHE_UNAVAILABLE,
+                "its file '%s' is not rdfcache's; choose an empty folder as cache-dir", name);
+}
+
+/// Sets a damaged file aside. Without our format mark, an LMDB file that is not plainly ours may be
+/// another program's, and is left alone.
+static rdfcache_status check_data(datafile *file, format_mark mark, bool was_mapped, problem *why)
 {
     int fd = openat(file->dir_fd, data_name, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+    if (fd < 0 && errno != ENOENT)
+        return system_failure(why, "open data.mdb");
     if (fd < 0)
-        return errno == ENOENT ? RDFCACHE_OK : system_failure(why, "open data.mdb");
+        return mark == FORMAT_STRANGE ? refuse_foreign(format_name, why) : RDFCACHE_OK;
     struct stat now;
     rdfcache_status status = fstat(fd, &now) ? system_failure(why, "read data.mdb") : RDFCACHE_OK;
     // An empty file is what a kill leaves of one being created.
-    if (!status && !is_sealed(file, &now) && (now.st_size > 0 || was_mapped))
-        status = audit_file(fd, why);
+    bool needs_audit = !status && !is_sealed(file, &now) && (now.st_size > 0 || was_mapped);
+    audit_verdict verdict = needs_audit ? audit_file(fd) : AUDIT_OURS;
     (void)close(fd);
-    if (status != RDFCACHE_DAMAGED)
-        return status;
-    datafile_set_aside(file, why->text);
-    return RDFCACHE_OK;
+    if (verdict == AUDIT_NO_MEMORY)
+        return FAIL_NO_MEMORY(why);
+    if (verdict == AUDIT_UNSOUND && mark != FORMAT_OURS && !was_mapped)
+        return refuse_foreign(data_name, why);
+    if (verdict != AUDIT_OURS)
+        datafile_set_aside(file, "its pages do not add up");
+    return status;
+}
+
+/// If the host has closed its standard output, LMDB would get that number, and the host's next
+/// printf would land in the file.
+static int open_above_standard_files(const datafile *file)
+{
+    int held[STDERR_FILENO + 2];
+    size_t count = 0;
+    do
+        held[count] = fcntl(file->dir_fd, F_DUPFD_CLOEXEC, 0);
+    while (held[count] >= 0 && held[count++] <= STDERR_FILENO);
+    int error = mdb_env_open(file->env, file->dir, MDB_NOLOCK | MDB_NOSYNC | MDB_NORDAHEAD, 0600);
+    while (count > 0)
+        (void)close(held[--count]);
+    return error;
 }
 
 static rdfcache_status map(datafile *file, problem *why)
@@ -193,7 +233,7 @@ static rdfcache_status map(datafile *file, problem *why)
     if (!error)
         error = mdb_env_set_mapsize(file->env, 1);
     if (!error)
-        error = mdb_env_open(file->env, file->dir, MDB_NOLOCK | MDB_NOSYNC | MDB_NORDAHEAD, 0600);
+        error = open_above_standard_files(file);
     if (!error)
         error = mdb_env_get_fd(file->env, &fd);
     if (!error && (fcntl(fd, F_SETFD, FD_CLOEXEC) != 0 || fstat(fd, &file->sealed) != 0))
@@ -222,9 +262,12 @@ static rdfcache_status make_ready(datafile *file, problem *why)
 {
     bool was_mapped = file->env != NULL;
     datafile_unmap(file);
-    rdfcache_status status = check_format(file, why);
+    format_mark mark = FORMAT_MISSING;
+    rdfcache_status status = read_format(file, &mark, why);
     if (!status)
-        status = audit_unless_sealed(file, was_mapped, why);
+        status = check_data(file, mark, was_mapped, why);
+    if (!status && mark != FORMAT_OURS)
+        status = write_format(file, why);
     return status ? status : map(file, why);
 }
 

@@ -1,6 +1,7 @@
 #include "store/policy.h"
 
 #include <math.h>
+#include <strings.h>
 
 /// The smoothing constant of Akhtar's thesis.
 static const double alpha = 0.05;
@@ -61,7 +62,7 @@ const eviction_policy eviction_policies[POLICY_COUNT] = {
 size_t policy_find(const char *name)
 {
     size_t index = 0;
-    while (index < POLICY_COUNT && strcmp(eviction_policies[index].name, name) != 0)
+    while (index < POLICY_COUNT && strcasecmp(eviction_policies[index].name, name) != 0)
         index++;
     return index;
 }

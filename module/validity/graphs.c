@@ -17,9 +17,7 @@ static digest add_existence(origin *o, const term *graph, digest so_far)
     librdf_node *name = term_to_node(graph, o->world, &o->prefix);
     if (!name)
         return digest_unique();
-    librdf_stream *triples = storage_factory_of(o->backend)->context_serialise
-                                 ? librdf_storage_context_as_stream(o->backend, name)
-                                 : NULL;
+    librdf_stream *triples = librdf_storage_context_as_stream(o->backend, name);
     bool exists = !librdf_stream_end(triples);
     librdf_free_stream(triples);
     librdf_free_node(name);
@@ -30,6 +28,8 @@ digest graphs_digest(origin *o, span plans)
 {
     digest so_far = {0, 0};
     bool wants_list = false;
+    if (!o->has_graphs)
+        return so_far;
     log_watch watch;
     log_watch_begin(&watch, o->world, true);
     reader in = reader_of(plans);

@@ -4,7 +4,8 @@
 
 #include "origin/origin.h"
 
-/// Asks the backend. Zero if `plans` do not care; a unique digest if the backend fails.
+/// Asks the backend. Zero if it has no graphs or `plans` do not care; a unique digest if the
+/// backend fails.
 digest graphs_digest(origin *o, span plans);
 
 /// Whether this change can alter the digest for this plan.

@@ -290,9 +290,10 @@ bool search_solutions(search *s, pattern_set patterns, search_visitor visit, voi
     for (pattern_set left = patterns; left; left &= left - 1) {
         size_t index = (size_t)__builtin_ctzll(left);
         int score = selectivity(s, &s->plan->patterns[index]);
-        // A literal is no subject or predicate.
+        // A literal is no subject or predicate. Asked for one, `sqlite` fails, which ends the
+        // query.
         if (score < 0)
-            return s->gave_up;
+            return s->gave_up || s->origin->is_sql;
         if (score > best) {
             best = score;
             next.pattern = &s->plan->patterns[index];

@@ -80,8 +80,10 @@ void bench_checking(void)
     for (size_t b = 0; b < BACKEND_COUNT; b++) {
         backend kind = backends[b];
         // With contexts, `hashes` scans the store at each add.
-        if (strcmp(kind.type, "hashes") == 0)
-            kind.options = kind.is_on_disk ? "hash-type='bdb',dir='.'" : "hash-type='memory'";
+        if (strcmp(kind.label, "hashes") == 0)
+            continue;
+        if (strcmp(kind.label, "bdb") == 0)
+            kind.options = "hash-type='bdb',dir='.'";
         for (size_t s = 0; s < COUNT_OF(shapes); s++)
             measure(&w, &kind, &shapes[s]);
     }

@@ -22,7 +22,8 @@ generator generator_new(uint64_t seed, bool has_graphs)
     g.has_only_twins = chance(&g, 40);
     g.literal_share = 20 * below(&g, 4);
     g.awkward_share = 10 * below(&g, 4);
-    g.has_graphs = chance(&g, 50) && has_graphs;
+    g.asks_for_graphs = chance(&g, has_graphs ? 50 : 10);
+    g.has_graphs = g.asks_for_graphs && has_graphs;
     g.has_unreadable = chance(&g, 15);
     return g;
 }
@@ -73,7 +74,7 @@ void generate_quad(generator *g, buffer *out)
 
 static const char *variable(generator *g)
 {
-    if (g->has_graphs && !g->in_graph_loop && chance(g, 2))
+    if (g->asks_for_graphs && !g->in_graph_loop && chance(g, 2))
         return "?g";
     return ONE_OF(g, "?v", "?v", "?v", "?w", "?w", "?x", "?x", "?y", "?z");
 }
@@ -155,7 +156,7 @@ static void put_part(generator *g, buffer *out, int depth)
         put_triples(g, out);
     } else if (chance(g, g->awkward_share)) {
         put_awkward(g, out, depth);
-    } else if (g->has_graphs && chance(g, 35)) {
+    } else if (g->asks_for_graphs && chance(g, 35)) {
         // rasqal reads out of bounds if the variable is used again inside the group.
         bool was_in_loop = g->in_graph_loop;
         bool loops = !was_in_loop && chance(g, 55);

@@ -9,7 +9,7 @@ typedef struct {
     unsigned resources, predicates;        ///< how many there are to choose from
     unsigned literal_share, awkward_share; ///< in percent
     bool has_only_twins;                   ///< among its literals
-    bool has_graphs;
+    bool has_graphs, asks_for_graphs;
     bool has_unreadable; ///< literals that rasqal fails to read
     // The query being made.
     bool in_graph_loop;

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <lmdb.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/resource.h>
@@ -60,6 +61,7 @@ TEST(a_damaged_file_is_set_aside_and_rebuilt_with_one_warning)
         "truncate -s 20000 cache/data.mdb",
         "head -c 100000 /dev/zero > cache/data.mdb",
         "yes | head -c 100000 > cache/data.mdb",
+        "for f in cache/*; do yes | head -c 100000 > $f; done",
         "yes | dd of=cache/data.mdb bs=4096 seek=2 count=200 conv=notrunc iflag=fullblock "
         "status=none",
         "LC_ALL=C sed 's/XMLSchema#integer/XMLSchema#integar/g' cache/data.mdb > x; cat x > "
@@ -163,6 +165,36 @@ TEST(a_newer_format_is_left_alone)
           "was");
     assert_runs_uncached("", "it has format 2");
     shell("diff -r cache was");
+}
+
+TEST(another_programs_files_are_left_alone)
+{
+    MDB_env *env;
+    MDB_txn *txn;
+    MDB_dbi table;
+    MDB_val item = {4, "mine"};
+    shell("mkdir cache");
+    assert_false(mdb_env_create(&env) || mdb_env_open(env, "cache", 0, 0600) ||
+                 mdb_txn_begin(env, NULL, 0, &txn) || mdb_dbi_open(txn, NULL, 0, &table) ||
+                 mdb_put(txn, table, &item, &item, 0) || mdb_txn_commit(txn));
+    mdb_env_close(env);
+    shell("cp -r cache was");
+    assert_runs_uncached("", "'data.mdb' is not rdfcache's");
+    shell("diff -r cache was && rm cache/* && echo A4 > cache/format");
+    w->warnings = 0;
+    assert_runs_uncached("", "'format' is not rdfcache's");
+    shell("grep -q A4 cache/format");
+}
+
+TEST(a_host_with_no_standard_output_does_not_print_into_the_cache)
+{
+    pid_t child = fork();
+    if (child == 0) {
+        MUST(close(STDIN_FILENO) == 0 && close(STDOUT_FILENO) == 0);
+        librdf_model *model = cached_on("trees", "");
+        _exit(!model || write(STDOUT_FILENO, "x", 1) != -1);
+    }
+    assert_true(child_succeeded(child));
 }
 
 TEST(a_read_only_folder_gives_one_warning)
@@ -375,6 +407,8 @@ int main(void)
         CASE(a_folder_that_cannot_be_made_gives_one_warning),
         CASE(a_size_that_holds_nothing_gives_one_warning),
         CASE(a_newer_format_is_left_alone),
+        CASE(another_programs_files_are_left_alone),
+        CASE(a_host_with_no_standard_output_does_not_print_into_the_cache),
         CASE(a_read_only_folder_gives_one_warning),
         CASE(a_full_disk_fails_no_query_and_no_write),
         CASE(a_limit_on_file_size_does_not_get_the_host_killed),

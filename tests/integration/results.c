@@ -334,6 +334,18 @@ TEST(one_row_of_a_huge_result_does_not_wait_for_the_rest)
     librdf_free_model(model);
 }
 
+TEST(a_scan_that_is_under_way_is_stopped_and_not_stored)
+{
+    // The first triple matches, and each of the others takes a regular expression to refuse.
+    static const char sparql[] =
+        "SELECT ?s { ?s :p ?o FILTER REGEX(STR(?s), '(s0|x{200}y{200})$') }";
+    librdf_model *model = cached_on("trees", "");
+    add_numbers(model, 60000);
+    read_rows(model, sparql, 1);
+    assert_count(model, "stored", 0);
+    librdf_free_model(model);
+}
+
 TEST(a_result_over_the_limit_is_whole_and_not_stored)
 {
     librdf_model *plain = open_plain(w, backend_named("trees"), NULL, true);
@@ -419,6 +431,7 @@ int main(void)
         CASE(a_query_that_ran_on_another_model_does_not_poison_the_cache),
         CASE(a_small_result_is_cached_although_only_part_was_read),
         CASE(one_row_of_a_huge_result_does_not_wait_for_the_rest),
+        CASE(a_scan_that_is_under_way_is_stopped_and_not_stored),
         CASE(a_result_over_the_limit_is_whole_and_not_stored),
         CASE(a_write_while_results_are_read_leaves_no_wrong_entry),
         CASE(a_write_that_is_rolled_back_while_results_are_read_leaves_no_entry),

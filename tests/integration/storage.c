@@ -146,6 +146,29 @@ TEST(a_store_is_known_by_its_place_however_it_is_named)
     librdf_free_model(model);
 }
 
+TEST(a_store_is_the_one_where_the_model_is_made)
+{
+    static const char *const labels[] = {"bdb", "sqlite"};
+    assert_int_equal(mkdir("elsewhere", 0700), 0);
+    for (size_t i = 0; i < COUNT_OF(labels); i++) {
+        const backend *b = backend_named(labels[i]);
+        librdf_model *model = cached_on(b->label, "");
+        add(model, ":a :p 1");
+        assert_string_equal(answer(w, model, ask), "true\n");
+        librdf_free_model(model);
+        librdf_storage *storage =
+            librdf_new_storage(w->world, "cache", "store",
+                               text("backend='%s',cache-dir='cache',%s", b->type, b->options));
+        assert_int_equal(chdir("elsewhere"), 0);
+        librdf_free_model(open_plain(w, b, "store", true));
+        model = librdf_new_model(w->world, storage, NULL);
+        assert_int_equal(chdir(".."), 0);
+        assert_string_equal(answer(w, model, ask), "false\n");
+        librdf_free_model(model);
+        librdf_free_storage(storage);
+    }
+}
+
 TEST(a_clone_is_a_new_store_and_either_may_go_first)
 {
     for (int i = 0; i < 4; i++) {
@@ -274,6 +297,7 @@ TEST(the_option_string_wins_over_the_config_file)
     assert_int_equal(setenv("RDFCACHE_CONFIG", "etc/c", 1), 0);
     assert_stats_contain("", "\"size_limit\": 2097152");
     assert_stats_contain("", text("/etc/%0200d\"", 1));
+    assert_stats_contain("cache-eviction='LRU'", "\"eviction\": \"lru\"");
     assert_stats_contain("cache-size='1.5M'", "\"size_limit\": 1572864");
     assert_stats_contain("cache-config=''", "\"size_limit\": 1073741824");
 }
@@ -442,6 +466,7 @@ int main(void)
         CASE(only_the_storage_type_has_to_change),
         CASE(stores_in_one_folder_share_no_entry),
         CASE(a_store_is_known_by_its_place_however_it_is_named),
+        CASE(a_store_is_the_one_where_the_model_is_made),
         CASE(a_clone_is_a_new_store_and_either_may_go_first),
         CASE(worlds_come_and_go_in_any_order),
         CASE(threads_with_worlds_of_their_own_share_a_folder),

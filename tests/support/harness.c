@@ -15,6 +15,7 @@
 const backend backends[BACKEND_COUNT] = {
     {"trees", "trees", "", "", false, false, false, true},
     {"hashes", "hashes", "hash-type='memory',contexts='yes'", "", true, false, false, false},
+    {"bare", "hashes", "hash-type='memory'", "", false, false, false, false},
     {"memory", "memory", "contexts='yes'", "", true, false, false, true},
     {"file", "file", "format='ntriples'", "", false, false, true, true},
     {"bdb", "hashes", "hash-type='bdb',dir='.',contexts='yes'", "new='yes'", true, false, true,

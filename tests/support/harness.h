@@ -58,7 +58,7 @@ typedef struct {
 } backend;
 
 enum {
-    BACKEND_COUNT = 6
+    BACKEND_COUNT = 7
 };
 extern const backend backends[BACKEND_COUNT];
 const backend *backend_named(const char *label);

@@ -1,0 +1,13 @@
+/// Stops rasqal at the cache's `lookup_deadline`. Taking its triples away is the only way to.
+#ifndef RDFCACHE_REDLAND_DEADLINE_H
+#define RDFCACHE_REDLAND_DEADLINE_H
+
+#include "cache/cache.h"
+
+bool deadline_has_passed(const cache *c);
+
+/// A stream that ends early, and counts a failed look-up, once the deadline has passed.
+/// Takes ownership of `source`. NULL if memory ran out.
+librdf_stream *deadline_guard(cache *c, librdf_stream *source);
+
+#endif
