@@ -74,7 +74,18 @@ void log_watch_begin(log_watch *watch, librdf_world *world, bool muted)
 
 bool log_watch_end(log_watch *watch)
 {
-    librdf_world_set_logger(watch->world, watch->host_data, watch->host_logger);
+    world_head *head = (world_head *)watch->world;
+    void **data = &head->log_data;
+    librdf_log_func *logger = &head->logger;
+    while (*logger == on_log && *data != watch) {
+        log_watch *later = *data;
+        data = &later->host_data;
+        logger = &later->host_logger;
+    }
+    if (*logger != on_log)
+        return true;
+    *data = watch->host_data;
+    *logger = watch->host_logger;
     return watch->saw_error;
 }
 
@@ -91,12 +102,9 @@ int hashes_bucket_count(librdf_storage *storage)
 
 static bool logger_matches(librdf_world *world)
 {
-    const world_head *head = (const world_head *)world;
     log_watch watch;
     log_watch_begin(&watch, world, true);
-    bool matches = head->log_data == &watch && head->logger == on_log;
-    (void)log_watch_end(&watch);
-    return matches;
+    return !log_watch_end(&watch);
 }
 
 static bool query_matches(librdf_world *world)

@@ -104,7 +104,7 @@ const librdf_storage_factory *storage_factory_of(librdf_storage *storage);
 int hashes_bucket_count(librdf_storage *storage);
 
 /// Sees what Redland logs. A backend that fails mid-query logs an error and ends its stream, so
-/// this is the only sign that an answer is incomplete. Watches nest.
+/// this is the only sign that an answer is incomplete. Watches may overlap.
 typedef struct {
     librdf_world *world;
     bool muted; ///< the host's logger is told nothing
@@ -116,7 +116,8 @@ typedef struct {
 
 void log_watch_begin(log_watch *watch, librdf_world *world, bool muted);
 
-/// Returns whether an error was logged since the watch began.
+/// Returns whether an error was logged since the watch began, or may have been because the host
+/// set another logger.
 bool log_watch_end(log_watch *watch);
 
 #endif

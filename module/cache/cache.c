@@ -50,6 +50,7 @@ static rdfcache_status init_origin(cache *c, problem *why)
     if (!origin_init(&c->origin, c->world, &c->folder, c->options.backend, c->name,
                      c->backend_options))
         return FAIL_NO_MEMORY(why);
+    c->origin.rules = buffer_span(&c->options.rules);
     return RDFCACHE_OK;
 }
 

@@ -2,6 +2,7 @@
 #ifndef RDFCACHE_CACHE_CACHE_H
 #define RDFCACHE_CACHE_CACHE_H
 
+#include "base/internals.h"
 #include "cache/options.h"
 #include "origin/origin.h"
 
@@ -22,7 +23,8 @@ typedef struct {
     int evaluating;           ///< rasqal is running, so the look-ups are its own
     uint64_t lookup_deadline; ///< if not 0, rasqal is given no more triples after this
     uint64_t failed_lookups;
-    buffer open_objects; ///< a stack; see objects.c
+    log_watch object_watch; ///< while any object is open
+    buffer open_objects;    ///< a stack; see objects.c
 } cache;
 
 /// Makes the cache and its backend. Takes ownership of `given`.

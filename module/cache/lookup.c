@@ -67,7 +67,7 @@ static bool survives_changes(cache *c, lookup *l, const known_states *known)
     // The pattern test reads a few dozen bytes of log in a nanosecond.
     size_t limit = (size_t)((1 << 20) + 4 * l->head.cost);
     buffer scratch = {0};
-    trial t = {.origin = &c->origin, .cause = &l->why};
+    trial t = {.origin = &c->origin, .cause = &l->why, .is_frugal = l->head.is_frugal};
     bool is_traced = false;
     for (size_t i = 0; !is_traced && i < COUNT_OF(known->points); i++)
         if (i == 0 || !digest_equal(known->points[i].state, known->points[i - 1].state))
@@ -78,6 +78,7 @@ static bool survives_changes(cache *c, lookup *l, const known_states *known)
         t.deadline = start + (uint64_t)(c->options.join_budget * (double)l->head.cost);
     bool survives = is_traced && judge_entry(&t, &l->about);
     buffer_free(&scratch);
+    l->took_too_long = t.took_too_long;
     if (!is_traced)
         problem_set(&l->why,
                     "a write that is not in the change log: it was made without the cache, "
@@ -190,6 +191,7 @@ rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry)
         .labels = depends_on_labels(o, entry) ? labels_hash(o) : 0,
         .cost = entry->cost,
         .computed_at = l->began_at,
+        .is_frugal = l->took_too_long,
     };
     buffer answer = {0};
     if (entry->has_result) {

@@ -25,7 +25,7 @@ typedef struct {
     buffer described;
     description about; ///< read if the store has changed, or if `wants_description`
     bool wants_description;
-    bool was_judged;
+    bool was_judged, took_too_long;
 } lookup;
 
 /// Notes the store's state and the id of its entry for `key`. False if the cache cannot be used.

@@ -92,16 +92,25 @@ static void release(open_object *object)
     table_free(&object->seen);
 }
 
+/// A look-up that fails, as on a locked store, logs an error and gives no triples.
+static void check_for_errors(cache *c)
+{
+    if (objects_are_open(c)) {
+        // A logger that jumped out of a query has left the count raised.
+        if (log_watch_end(&c->object_watch) || c->evaluating)
+            objects_spoil(c);
+        log_watch_begin(&c->object_watch, c->world, false);
+    }
+    c->evaluating = 0;
+}
+
 rdfcache_status objects_begin(cache *c, const char *name, void **data, size_t *size)
 {
     *data = NULL;
     *size = 0;
     if (depth(c) == MAX_NESTING)
         return RDFCACHE_INVALID;
-    // A logger that jumped out of a query has left the count raised.
-    if (c->evaluating)
-        objects_spoil(c);
-    c->evaluating = 0;
+    check_for_errors(c);
     open_object object = {.lookup.wants_description = objects_are_open(c)};
     lookup *l = &object.lookup;
     digest key = digest_add(digest_of(span_of("object")), span_of(name));
@@ -121,6 +130,8 @@ rdfcache_status objects_begin(cache *c, const char *name, void **data, size_t *s
         release(&object);
         return RDFCACHE_NO_MEMORY;
     }
+    if (!objects_are_open(c))
+        log_watch_begin(&c->object_watch, c->world, false);
     buffer_add(&c->open_objects, &object, sizeof object);
     return RDFCACHE_NOT_FOUND;
 }
@@ -129,6 +140,7 @@ rdfcache_status objects_end(cache *c, span data)
 {
     if (!objects_are_open(c))
         return RDFCACHE_INVALID;
+    check_for_errors(c);
     open_object *object = object_at(c, depth(c) - 1);
     new_entry entry = {
         .about = {.text = buffer_span(&object->name), .plans = buffer_span(&object->plans)},
@@ -137,9 +149,8 @@ rdfcache_status objects_end(cache *c, span data)
         .has_result = true,
         .result = data,
     };
-    rdfcache_status status = object->is_spoiled || c->evaluating
-                                 ? RDFCACHE_UNCACHEABLE
-                                 : lookup_store(c, &object->lookup, &entry);
+    rdfcache_status status =
+        object->is_spoiled ? RDFCACHE_UNCACHEABLE : lookup_store(c, &object->lookup, &entry);
     (void)objects_cancel(c);
     return status;
 }
@@ -150,6 +161,8 @@ rdfcache_status objects_cancel(cache *c)
         return RDFCACHE_INVALID;
     release(object_at(c, depth(c) - 1));
     c->open_objects.size -= sizeof(open_object);
+    if (!objects_are_open(c))
+        (void)log_watch_end(&c->object_watch);
     return RDFCACHE_OK;
 }
 

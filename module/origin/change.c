@@ -1,6 +1,6 @@
 #include "origin/change.h"
 
-void change_write(buffer *log, digest before, change_kind kind, const term terms[4])
+void change_write(buffer *log, digest before, change_kind kind, const term terms[4], bool is_hidden)
 {
     size_t start = log->size;
     change_head head = {.before = before, .kind = kind};
@@ -8,6 +8,13 @@ void change_write(buffer *log, digest before, change_kind kind, const term terms
     for (int place = SUBJECT; place <= GRAPH; place++) {
         term_write(log, &terms[place]);
         head.hashes[place] = terms[place].kind == TERM_NONE ? 0 : term_hash(&terms[place]);
+    }
+    if (is_hidden && !log->failed) {
+        // The digest keeps the states of two different writes apart.
+        digest all = digest_of(span_from(buffer_span(log), start + sizeof head));
+        log->size = start + sizeof head;
+        buffer_add(log, (const char[4]){TERM_NONE}, 4);
+        buffer_add_span(log, BYTES_OF(all));
     }
     log->failed |= log->size - start > UINT32_MAX;
     head.size = (uint32_t)(log->size - start);
@@ -32,6 +39,9 @@ void change_print(buffer *out, const change *c)
         term terms[4];
         change_terms(c, terms);
         buffer_printf(out, change_is_removal(c) ? "removing " : "adding ");
-        quad_print(out, terms);
+        if (terms[SUBJECT].kind == TERM_NONE)
+            buffer_printf(out, "an excluded triple");
+        else
+            quad_print(out, terms);
     }
 }

@@ -30,7 +30,9 @@ typedef struct {
     span terms;
 } change;
 
-void change_write(buffer *log, digest before, change_kind kind, const term terms[4]);
+/// The terms of a hidden change read back as TERM_NONE, and only their hashes are kept.
+void change_write(buffer *log, digest before, change_kind kind, const term terms[4],
+                  bool is_hidden);
 
 /// False at the end of the log. A log that is not well formed gives CHANGE_ANYTHING.
 static inline bool change_read(span *log, change *out)

@@ -18,10 +18,10 @@ static void drop_older_half(history *h)
     h->log.size = rest.size;
 }
 
-void history_add(history *h, change_kind kind, const term terms[4])
+void history_add(history *h, change_kind kind, const term terms[4], bool is_hidden)
 {
     size_t start = h->log.size;
-    change_write(&h->log, h->head, kind, terms);
+    change_write(&h->log, h->head, kind, terms, is_hidden);
     if (h->log.failed) {
         // No earlier state leads here, so nothing older is trusted.
         h->head = digest_unique();

@@ -22,7 +22,7 @@ typedef struct {
 /// Forgets all writes.
 void history_restart(history *h, digest state);
 
-void history_add(history *h, change_kind kind, const term terms[4]);
+void history_add(history *h, change_kind kind, const term terms[4], bool is_hidden);
 
 static inline position history_position(const history *h)
 {

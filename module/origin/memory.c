@@ -45,7 +45,7 @@ static bool memory_init(origin *o, const char *name, librdf_hash *options)
 static void log_reset(origin *o, const char *event)
 {
     term terms[4] = {{.kind = TERM_LITERAL, .text = span_of(event)}};
-    history_add(&o->history, CHANGE_ANYTHING, terms);
+    history_add(&o->history, CHANGE_ANYTHING, terms, false);
 }
 
 static int memory_open(origin *o, librdf_model *model)

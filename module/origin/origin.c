@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/internals.h"
+#include "query/rules.h"
 #include "store/links.h"
 
 #include <stdio.h>
@@ -136,7 +137,10 @@ void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
     // `trees` takes a missing part for any, and a graph that is no URI upsets every query.
     bool is_regular = terms[SUBJECT].kind && terms[PREDICATE].kind && terms[OBJECT].kind &&
                       terms[GRAPH].kind <= TERM_URI;
-    history_add(&o->history, is_regular || !statement ? kind : CHANGE_ANYTHING, terms);
+    bool is_hidden = statement && rules_cover(o->rules, terms);
+    if (statement && !is_regular)
+        history_add(&o->history, CHANGE_ANYTHING, terms, is_hidden);
+    history_add(&o->history, kind, terms, is_hidden);
     if (!o->keeps_history)
         history_restart(&o->history, o->history.head);
 }
@@ -147,7 +151,7 @@ void origin_log_failure(origin *o)
     digest unknown = digest_unique();
     term terms[4] = {{.kind = TERM_LITERAL, .text = BYTES_OF(unknown)}};
     if (o->is_watched && o->mints_labels)
-        history_add(&o->history, CHANGE_ANYTHING, terms);
+        history_add(&o->history, CHANGE_ANYTHING, terms, false);
 }
 
 void origin_log_graph_removal(origin *o, librdf_node *graph)
@@ -164,6 +168,9 @@ void origin_log_graph_removal(origin *o, librdf_node *graph)
     librdf_free_stream(triples);
     if (log_watch_end(&watch) || !listed)
         origin_log(o, CHANGE_ANYTHING, NULL, graph);
+    // Redland removes while it iterates, which need not end as removing one by one does.
+    else if (o->mints_labels)
+        origin_log(o, CHANGE_REORDER, NULL, graph);
 }
 
 void origin_rolled_back(origin *o)

@@ -42,6 +42,7 @@ struct origin {
     librdf_world *world;
     librdf_storage *backend;
     folder *folder;
+    span rules;      ///< a triple that they cover is logged without its text
     bool is_watched; ///< if not, there is no folder and calls are only passed on
 
     // Traits, set by `init`.
@@ -89,7 +90,7 @@ void origin_end_write(origin *o);
 void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
                 const librdf_node *graph);
 
-/// For an add that failed, and may have stopped anywhere.
+/// For a write that failed, and may have stopped anywhere.
 void origin_log_failure(origin *o);
 
 /// Logs the removal of each triple in `graph`, before it is done.

@@ -90,10 +90,11 @@ static void walk_triples(walker *w, rasqal_graph_pattern *node, place at)
             is_ground = false;
         }
         // rasqal looks for a triple with no variables in every graph, and if it is not there
-        // stops with its variables still set.
+        // stops with the variables before it still set.
         if (is_ground) {
             p.terms[GRAPH] = (term){.kind = TERM_NONE};
-            o->irregular = true;
+            o->irregular |= next.variables != 0;
+            o->needs_graph_list |= at.in_graph_loop;
         }
         note_triple(w, t);
         buffer_add(&o->patterns, &p, sizeof p);

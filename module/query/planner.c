@@ -112,5 +112,7 @@ void plan_lookup(const librdf_statement *partial, const librdf_node *graph,
     pattern p = {0};
     for (int place = SUBJECT; place <= GRAPH; place++)
         p.terms[place] = term_without_prefix(term_of_node(nodes[place]), prefix);
-    plan_write(out, &(plan){.count = 1, .patterns = &p});
+    // With two places given, `hashes` reads one list, whose order lasts.
+    bool scans = !!nodes[SUBJECT] + !!nodes[PREDICATE] + !!nodes[OBJECT] < 2;
+    plan_write(out, &(plan){.flags = scans ? PLAN_NEEDS_ORDER : 0, .count = 1, .patterns = &p});
 }

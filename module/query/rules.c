@@ -110,14 +110,14 @@ rdfcache_status rules_add(buffer *rules, const char *kind, const char *text, pro
     return rules->failed ? FAIL_NO_MEMORY(why) : status;
 }
 
-static bool overlaps(const term rule[4], const pattern *p)
+static bool overlaps(const term rule[4], const term terms[4])
 {
     // Redland reads every graph for a pattern outside GRAPH. A graph rule that matched those
     // would match all queries.
-    if (rule[GRAPH].kind != TERM_NONE && p->terms[GRAPH].kind == TERM_NONE)
+    if (rule[GRAPH].kind != TERM_NONE && terms[GRAPH].kind == TERM_NONE)
         return false;
     for (int place = SUBJECT; place <= GRAPH; place++) {
-        const term *t = &p->terms[place];
+        const term *t = &terms[place];
         if (rule[place].kind != TERM_NONE && t->kind != TERM_NONE && t->kind != TERM_VARIABLE &&
             (t->kind != rule[place].kind || !span_equal(t->text, rule[place].text)))
             return false;
@@ -140,9 +140,33 @@ static bool names_graph(span graph, const plan *dependencies, rasqal_query *pars
 static bool matches(const term rule[4], const plan *dependencies, rasqal_query *parse)
 {
     for (size_t i = 0; i < dependencies->count; i++)
-        if (overlaps(rule, &dependencies->patterns[i]))
+        if (overlaps(rule, dependencies->patterns[i].terms))
             return true;
     return rule[GRAPH].kind != TERM_NONE && names_graph(rule[GRAPH].text, dependencies, parse);
+}
+
+typedef struct {
+    span kind, text;
+    term terms[4];
+} stored_rule;
+
+static stored_rule read_rule(reader *in)
+{
+    stored_rule next = {.kind = read_string(in)};
+    next.text = read_string(in);
+    for (int place = SUBJECT; place <= GRAPH; place++)
+        next.terms[place] = term_read(in);
+    return next;
+}
+
+bool rules_cover(span rules, const term quad[4])
+{
+    for (reader in = reader_of(rules); reader_has_more(&in);) {
+        stored_rule next = read_rule(&in);
+        if (overlaps(next.terms, quad))
+            return true;
+    }
+    return false;
 }
 
 rdfcache_status rules_check(span rules, span dependencies, rasqal_query *parse, problem *why)
@@ -153,14 +177,10 @@ rdfcache_status rules_check(span rules, span dependencies, rasqal_query *parse, 
     reader plan_in = reader_of(dependencies);
     rdfcache_status status = plan_read(&plan_in, &query) ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
     for (reader in = reader_of(rules); !status && reader_has_more(&in);) {
-        span kind = read_string(&in);
-        span text = read_string(&in);
-        term rule[4];
-        for (int place = SUBJECT; place <= GRAPH; place++)
-            rule[place] = term_read(&in);
-        if (matches(rule, &query, parse))
+        stored_rule next = read_rule(&in);
+        if (matches(next.terms, &query, parse))
             status = FAIL(why, RDFCACHE_UNCACHEABLE, "it matches the exclusion rule %s = %s",
-                          kind.data, text.data);
+                          next.kind.data, next.text.data);
     }
     plan_free(&query);
     return status;

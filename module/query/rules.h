@@ -12,4 +12,6 @@ rdfcache_status rules_add(buffer *rules, const char *kind, const char *text, pro
 /// plan; `parse`, which may be NULL, gives the graphs that it names with FROM.
 rdfcache_status rules_check(span rules, span dependencies, rasqal_query *parse, problem *why);
 
+bool rules_cover(span rules, const term quad[4]);
+
 #endif

@@ -1,7 +1,6 @@
 #include "redland/live.h"
 
 #include "base/clock.h"
-#include "cache/objects.h"
 #include "redland/hook.h"
 #include "redland/recorder.h"
 #include "redland/replay.h"
@@ -41,8 +40,6 @@ static void leave(shadow *s, evaluation *e)
     c->evaluating -= c->evaluating > 0;
     s->live.is_recording = e->was_recording;
     s->live.cost += clock_ns() - e->started;
-    if (saw_error && !c->lookup_deadline)
-        objects_spoil(c);
     if (saw_error || c->failed_lookups != e->failed_lookups)
         recorder_abandon(s, NULL);
 }

@@ -23,7 +23,7 @@ static int end(origin *o, int failed)
     return failed;
 }
 
-static int end_add(origin *o, int failed)
+static int end_unsure(origin *o, int failed)
 {
     if (failed)
         origin_log_failure(o);
@@ -33,7 +33,7 @@ static int end_add(origin *o, int failed)
 static int add_statement(librdf_storage *storage, librdf_statement *statement)
 {
     origin *o = begin_change(storage, CHANGE_ADD, statement, NULL);
-    return end_add(o, librdf_storage_add_statement(o->backend, statement));
+    return end_unsure(o, librdf_storage_add_statement(o->backend, statement));
 }
 
 static int remove_statement(librdf_storage *storage, librdf_statement *statement)
@@ -46,14 +46,16 @@ static int context_add_statement(librdf_storage *storage, librdf_node *graph,
                                  librdf_statement *statement)
 {
     origin *o = begin_change(storage, CHANGE_ADD, statement, graph);
-    return end_add(o, librdf_storage_context_add_statement(o->backend, graph, statement));
+    return end_unsure(o, librdf_storage_context_add_statement(o->backend, graph, statement));
 }
 
 static int context_remove_statement(librdf_storage *storage, librdf_node *graph,
                                     librdf_statement *statement)
 {
     origin *o = begin_change(storage, CHANGE_REMOVE, statement, graph);
-    return end(o, librdf_storage_context_remove_statement(o->backend, graph, statement));
+    int failed = librdf_storage_context_remove_statement(o->backend, graph, statement);
+    // A backend with no graphs refuses what `remove_statement` would have done.
+    return o->has_graphs ? end(o, failed) : end_unsure(o, failed);
 }
 
 static int context_remove_statements(librdf_storage *storage, librdf_node *graph)
@@ -110,7 +112,7 @@ static int context_add_statements(librdf_storage *storage, librdf_node *graph,
         return end(o, 1);
     int failed = librdf_storage_context_add_statements(o->backend, graph, tapped);
     librdf_free_stream(tapped);
-    return end_add(o, failed);
+    return end_unsure(o, failed);
 }
 
 static int add_statements(librdf_storage *storage, librdf_stream *source)

@@ -148,14 +148,16 @@ void datafile_keep_within(datafile *file, uint64_t bound)
 typedef enum {
     FORMAT_OURS,
     FORMAT_MISSING,
+    FORMAT_CUT_SHORT,
     FORMAT_STRANGE, ///< overwritten, or someone else's file of that name
 } format_mark;
 
 static rdfcache_status read_format(const datafile *file, format_mark *mark, problem *why)
 {
     char text[64];
-    if (faccessat(file->dir_fd, format_name, R_OK, AT_EACCESS) != 0 && errno != ENOENT)
-        return system_failure(why, "read its format");
+    *mark = FORMAT_MISSING;
+    if (faccessat(file->dir_fd, format_name, R_OK, AT_EACCESS) != 0)
+        return errno == ENOENT ? RDFCACHE_OK : system_failure(why, "read its format");
     read_start(file->dir_fd, format_name, text, sizeof text);
     bool is_ours = span_starts_with(span_of(text), span_of(format_prefix));
     long version = is_ours ? strtol(text + strlen(format_prefix), NULL, 10) : 0;
@@ -165,7 +167,7 @@ static rdfcache_status read_format(const datafile *file, format_mark *mark, prob
                     "choose another cache-dir",
                     version, FORMAT_VERSION);
     *mark = version == FORMAT_VERSION ? FORMAT_OURS
-            : is_ours || !*text       ? FORMAT_MISSING
+            : is_ours || !*text       ? FORMAT_CUT_SHORT
                                       : FORMAT_STRANGE;
     return RDFCACHE_OK;
 }
@@ -186,7 +188,7 @@ static rdfcache_status refuse_foreign(const char *name, problem *why)
                 "its file '%s' is not rdfcache's; choose an empty folder as cache-dir", name);
 }
 
-/// Sets a damaged file aside. Without our format mark, an LMDB file that is not plainly ours may be
+/// Sets a damaged file aside. Without our format mark, a file that is not plainly ours may be
 /// another program's, and is left alone.
 static rdfcache_status check_data(datafile *file, format_mark mark, bool was_mapped, problem *why)
 {
@@ -203,7 +205,10 @@ static rdfcache_status check_data(datafile *file, format_mark mark, bool was_map
     (void)close(fd);
     if (verdict == AUDIT_NO_MEMORY)
         return FAIL_NO_MEMORY(why);
-    if (verdict == AUDIT_UNSOUND && mark != FORMAT_OURS && !was_mapped)
+    bool is_foreign = verdict == AUDIT_UNSOUND
+                          ? mark != FORMAT_OURS
+                          : verdict == AUDIT_NOT_LMDB && mark == FORMAT_MISSING;
+    if (is_foreign && !was_mapped)
         return refuse_foreign(data_name, why);
     if (verdict != AUDIT_OURS)
         datafile_set_aside(file, "its pages do not add up");
@@ -253,6 +258,10 @@ static rdfcache_status map(datafile *file, problem *why)
 static bool is_ready(const datafile *file, bool to_write)
 {
     struct stat now;
+    format_mark mark;
+    problem why;
+    if (to_write && (read_format(file, &mark, &why) || mark != FORMAT_OURS))
+        return false;
     return file->env && fstatat(file->dir_fd, data_name, &now, 0) == 0 &&
            same_file(&now, &file->sealed) && is_sealed(file, &now) &&
            (!to_write || own_fd(file, &now) >= 0);
@@ -262,7 +271,7 @@ static rdfcache_status make_ready(datafile *file, problem *why)
 {
     bool was_mapped = file->env != NULL;
     datafile_unmap(file);
-    format_mark mark = FORMAT_MISSING;
+    format_mark mark;
     rdfcache_status status = read_format(file, &mark, why);
     if (!status)
         status = check_data(file, mark, was_mapped, why);

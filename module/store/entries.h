@@ -42,6 +42,7 @@ typedef struct {
     uint64_t labels;      ///< if not 0, right only for blank node labels with this hash
     uint64_t cost;        ///< nanoseconds
     uint64_t computed_at; ///< on the wall clock
+    uint64_t is_frugal;   ///< see `trial`
 } answer_head;
 
 /// A NUL follows each span that was read from a record.

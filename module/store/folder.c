@@ -125,9 +125,13 @@ static void read_ledger(folder *f, store_txn *txn)
     bool found = record_get_fixed(txn, key_in(TABLE_LEDGER), totals, sizeof *totals);
     if (!found)
         totals->size = f->size;
-    if (!found || !f->is_configured) {
-        totals->size = f->settings.size ? f->settings.size : totals->size;
-        totals->policy = f->settings.policy < POLICY_COUNT ? f->settings.policy : totals->policy;
+    if (f->settings.size && (!f->is_configured || !totals->size_is_chosen)) {
+        totals->size = f->settings.size;
+        totals->size_is_chosen = true;
+    }
+    if (f->settings.policy < POLICY_COUNT && (!f->is_configured || !totals->policy_is_chosen)) {
+        totals->policy = f->settings.policy;
+        totals->policy_is_chosen = true;
     }
     if (totals->policy >= POLICY_COUNT || totals->size < FOLDER_MIN_SIZE)
         txn_mark_damaged(txn);
@@ -324,6 +328,8 @@ static void restore_totals(store_txn *txn, void *data)
     const ledger *totals = data;
     txn->ledger.size = totals->size;
     txn->ledger.policy = totals->policy;
+    txn->ledger.size_is_chosen = totals->size_is_chosen;
+    txn->ledger.policy_is_chosen = totals->policy_is_chosen;
     for (int i = 0; i < COUNTER_COUNT; i++)
         txn->ledger.counters[i] += totals->counters[i];
 }

@@ -12,8 +12,9 @@
 
 /// The folder's settings and totals: one record, read at the start of each write.
 typedef struct {
-    uint64_t size;   ///< the bound on disk use
-    uint64_t policy; ///< an index into the eviction policies
+    uint64_t size;                             ///< the bound on disk use
+    uint64_t policy;                           ///< an index into the eviction policies
+    uint32_t size_is_chosen, policy_is_chosen; ///< by an option, and not by default
     uint64_t weight; ///< of all records: about the disk space that they take
     uint64_t entries, ghosts;
     uint64_t log_weight;

@@ -70,7 +70,7 @@ static bool removed_unreadable(span changes)
         if (!change_is_removal(&c))
             continue;
         change_terms(&c, terms);
-        if (term_is_unreadable(&terms[OBJECT]))
+        if (may_be_unreadable(&terms[OBJECT]))
             return true;
     }
     return false;

@@ -20,6 +20,7 @@ typedef struct {
     search *search; ///< made on first use
     table judged;
     change last; ///< the latest one whose verdict rests on `joins_hold`
+    bool has_reached_joins;
 } plan_trial;
 
 static bool pattern_matches(const pattern *p, const change_head *c)
@@ -62,7 +63,8 @@ static bool begin_search(plan_trial *on, const change *c)
     if (!on->search && t->deadline && on->plan->count <= PLAN_MAX_JOINED &&
         (on->search = malloc(sizeof *on->search))) {
         search_init(on->search, t->origin, on->plan, t->changes, t->deadline);
-        search_allow(on->search, has_few_matches(on->plan, t->changes) ? FREE_LOOKUPS : 0);
+        bool is_free = !t->is_frugal && has_few_matches(on->plan, t->changes);
+        search_allow(on->search, is_free ? FREE_LOOKUPS : 0);
         t->asked_backend = true;
     }
     return on->search != NULL;
@@ -108,6 +110,17 @@ static uint64_t predicate_filter(const plan *p)
     return filter;
 }
 
+static bool judge_joins(plan_trial *on)
+{
+    on->has_reached_joins = true;
+    search_allow(on->search, on->trial->is_frugal ? 0 : FREE_FINAL_LOOKUPS);
+    if (joins_hold(on->search))
+        return true;
+    return blame(on->trial, &on->last, NULL,
+                 on->search->gave_up ? remark_on(on->search)
+                                     : " (rasqal may join it with anything on this data)");
+}
+
 static bool judge_plan(trial *t, const plan *p, change *graph_change)
 {
     plan_trial on = {.trial = t, .plan = p};
@@ -121,12 +134,8 @@ static bool judge_plan(trial *t, const plan *p, change *graph_change)
         if (c.head.kind >= CHANGE_REORDER || (filter >> c.head.hashes[PREDICATE] % 64 & 1))
             is_fresh = judge_change(&on, &c);
     }
-    if (on.search)
-        search_allow(on.search, FREE_FINAL_LOOKUPS);
-    if (is_fresh && on.search && !joins_hold(on.search))
-        is_fresh = blame(t, &on.last, NULL,
-                         on.search->gave_up ? remark_on(on.search)
-                                            : " (rasqal may join it with anything on this data)");
+    is_fresh = is_fresh && (!on.search || judge_joins(&on));
+    t->took_too_long |= on.search && on.search->gave_up && (t->is_frugal || on.has_reached_joins);
     if (on.search)
         search_free(on.search);
     free(on.search);

@@ -10,6 +10,8 @@ typedef struct {
     uint64_t deadline;  ///< for the join test; 0 for the pattern test alone
     problem *cause;     ///< set when the entry is stale
     bool asked_backend; ///< set when the verdict rests on what the backend holds now
+    bool is_frugal;     ///< no look-up is made past the deadline
+    bool took_too_long; ///< set when the entry's next answer should be judged frugally
 } trial;
 
 /// Returns true if the answer that `entry` describes is still right.

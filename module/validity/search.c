@@ -55,9 +55,12 @@ static bool is_compared_by_value(const term *t)
            !span_equal(t->datatype, span_of("http://www.w3.org/2001/XMLSchema#string"));
 }
 
-static bool may_be_equal(const value *a, const value *b)
+/// The term of a hidden change could be anything with its hash.
+static bool may_be_equal(const value *binding, const value *found)
 {
-    return a->hash == b->hash || (is_compared_by_value(&a->term) && is_compared_by_value(&b->term));
+    return binding->hash == found->hash ||
+           (is_compared_by_value(&binding->term) &&
+            (found->term.kind == TERM_NONE || is_compared_by_value(&found->term)));
 }
 
 static value *binding_at(search *s, const pattern *p, int place)
@@ -70,7 +73,7 @@ static value *binding_at(search *s, const pattern *p, int place)
 static bool bind(search *s, const pattern *p, const value triple[3], unsigned *bound)
 {
     *bound = 0;
-    if (p == s->wants_unreadable && !term_is_unreadable(&triple[OBJECT].term))
+    if (p == s->wants_unreadable && !may_be_unreadable(&triple[OBJECT].term))
         return false;
     for (int place = SUBJECT; place <= OBJECT; place++) {
         value *binding = binding_at(s, p, place);

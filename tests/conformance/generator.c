@@ -83,6 +83,10 @@ static void put_triples(generator *g, buffer *out)
 {
     for (unsigned count = 1 + below(g, 2) + chance(g, 20); count > 0; count--) {
         g->patterns++;
+        if (chance(g, 3)) {
+            buffer_printf(out, ":a %s :b . ", predicate(g));
+            continue;
+        }
         if (chance(g, 15))
             put_resource(g, out);
         else

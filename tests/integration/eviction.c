@@ -4,6 +4,7 @@
 
 #include <glob.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static uint64_t disk_use(void)
 {
@@ -200,6 +201,17 @@ TEST(the_size_and_the_policy_can_be_changed)
     librdf_free_model(model);
 }
 
+TEST(the_size_holds_when_another_storage_makes_the_file_anew)
+{
+    librdf_model *model = cached_on("trees", "cache-size='256K'");
+    add_numbers(model, 40);
+    assert_int_equal(unlink("cache/data.mdb"), 0);
+    librdf_free_model(cached_on("trees", ""));
+    flood(model, 0, 400);
+    assert_true(disk_use() <= 256 << 10);
+    librdf_free_model(model);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -211,6 +223,7 @@ int main(void)
         CASE(counts_outlive_an_evicted_result_for_a_while),
         CASE(a_pinned_entry_is_invalidated_but_never_evicted),
         CASE(a_cache_full_of_pins_still_answers),
+        CASE(the_size_holds_when_another_storage_makes_the_file_anew),
         CASE(the_size_and_the_policy_can_be_changed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -164,6 +164,11 @@ TEST(a_newer_format_is_left_alone)
     shell("mkdir cache; echo rdfcache 2 > cache/format; echo future > cache/data.mdb; cp -r cache "
           "was");
     assert_runs_uncached("", "it has format 2");
+    shell("diff -r cache was && rm -r cache was");
+    librdf_model *model = warm("trees");
+    shell("echo rdfcache 2 > cache/format; cp -r cache was");
+    assert_false(hits(model, nth_query(1000)));
+    librdf_free_model(model);
     shell("diff -r cache was");
 }
 
@@ -183,7 +188,10 @@ TEST(another_programs_files_are_left_alone)
     shell("diff -r cache was && rm cache/* && echo A4 > cache/format");
     w->warnings = 0;
     assert_runs_uncached("", "'format' is not rdfcache's");
-    shell("grep -q A4 cache/format");
+    shell("grep -q A4 cache/format && mv cache/format cache/data.mdb");
+    w->warnings = 0;
+    assert_runs_uncached("", "'data.mdb' is not rdfcache's");
+    shell("grep -q A4 cache/data.mdb");
 }
 
 TEST(a_host_with_no_standard_output_does_not_print_into_the_cache)

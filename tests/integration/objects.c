@@ -2,6 +2,8 @@
 
 #include "support/fixture.h"
 
+#include <sqlite3.h>
+
 static const char title[] = "SELECT ?t { :book :title ?t }";
 
 /// Says whether the object was fresh. If it was not, the object is open.
@@ -142,6 +144,42 @@ TEST(an_object_is_not_stored_if_it_rests_on_what_is_not_cached)
     librdf_free_model(model);
 }
 
+TEST(an_object_built_on_a_locked_store_is_not_stored)
+{
+    sqlite3 *other;
+    librdf_model *model = cached_on("sqlite", ""), *second = cached_on("trees", "");
+    add(model, ":book :title \"Dune\"");
+    assert_int_equal(sqlite3_open("store", &other), SQLITE_OK);
+    // Objects on two models may overlap.
+    assert_false(begin(second, "other") || begin(model, "page"));
+    assert_int_equal(end(second), RDFCACHE_OK);
+    assert_int_equal(sqlite3_exec(other, "BEGIN EXCLUSIVE", NULL, NULL, NULL), SQLITE_OK);
+    assert_int_equal(librdf_model_size(model), -1);
+    assert_int_equal(sqlite3_close(other), SQLITE_OK);
+    assert_int_equal(end(model), RDFCACHE_UNCACHEABLE);
+    assert_int_equal(w->errors, 1);
+    librdf_free_model(model);
+    librdf_free_model(second);
+    assert_null(librdf_new_storage(w->world, "absent", NULL, NULL));
+    assert_int_equal(w->errors, 2);
+}
+
+TEST(an_object_that_scanned_goes_when_the_backend_reorders)
+{
+    librdf_model *model = cached_on("bare", "");
+    add_numbers(model, 3);
+    librdf_statement *like = librdf_new_statement(w->world);
+    librdf_statement_set_predicate(like, parse_node(w, &(const char *){":p"}));
+    assert_false(begin(model, "first"));
+    librdf_free_stream(librdf_model_find_statements(model, like));
+    assert_int_equal(end(model), RDFCACHE_OK);
+    for (int i = 0; i < 20; i++)
+        add(model, text(":other%d :q 1", i));
+    assert_false(is_fresh(model, "first"));
+    librdf_free_statement(like);
+    librdf_free_model(model);
+}
+
 TEST(an_object_outlives_the_storage)
 {
     librdf_model *model = cached_on("sqlite", "");
@@ -160,6 +198,8 @@ int main(void)
         CASE(an_object_is_judged_by_the_join_test),
         CASE(objects_nest_whether_the_inner_one_is_built_or_found),
         CASE(an_object_is_not_stored_if_it_rests_on_what_is_not_cached),
+        CASE(an_object_built_on_a_locked_store_is_not_stored),
+        CASE(an_object_that_scanned_goes_when_the_backend_reorders),
         CASE(an_object_outlives_the_storage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -444,6 +444,24 @@ TEST(a_logger_that_jumps_out_loses_no_data_and_caches_no_error)
     librdf_free_model(plain);
 }
 
+TEST(an_excluded_triple_is_logged_without_its_text)
+{
+    static const char join[] = "ASK { :a :boss ?b . ?b :salary ?s }";
+    write_file("c", "[exclude]\npredicate = <" EXAMPLE "salary>\n");
+    librdf_model *discreet = cached_on("sqlite", "cache-config='c'");
+    librdf_model *other = open_cached(w, backend_named("sqlite"), "store", false, "");
+    add(discreet, ":a :boss :b");
+    add(discreet, ":b :salary \"secret\"");
+    assert_false(hits(discreet, ask) || hits(other, join));
+    assert_int_equal(change(w, discreet, false, ":a :boss :b"), 0);
+    assert_int_equal(change(w, discreet, false, ":b :salary \"secret\""), 0);
+    assert_true(hits(discreet, ask));
+    assert_string_equal(answer(w, other, join), "false\n");
+    librdf_free_model(discreet);
+    librdf_free_model(other);
+    assert_int_not_equal(system("grep -rq secret cache"), 0);
+}
+
 TEST(other_models_are_left_alone)
 {
     uint64_t count;
@@ -477,6 +495,7 @@ int main(void)
         CASE(an_answer_cut_short_by_a_backend_error_is_not_stored),
         CASE(an_unknown_backend_is_shared_through_the_folder_and_bounded_in_age),
         CASE(a_logger_that_jumps_out_loses_no_data_and_caches_no_error),
+        CASE(an_excluded_triple_is_logged_without_its_text),
         CASE(other_models_are_left_alone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
