@@ -5,8 +5,8 @@ import sys
 
 # Debian builds Redland to print this when it is handed NULL, which the library must never do.
 COMPLAINT = "assertion failed: object pointer"
-# These run queries that make rasqal print it by itself.
-EXCUSED = ("w3c", "key")
+# These run queries that make Redland print it by itself.
+EXCUSED = ("w3c", "key", "blank-graphs")
 
 
 def main(path: str) -> int:

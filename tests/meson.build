@@ -18,6 +18,11 @@ test_env = {
   'RDFCACHE_BUILD': meson.project_build_root(),
   'PYTHONDONTWRITEBYTECODE': '1',
 }
+# For tests that meet Redland's own leaks. Only the slow unwinder sees through its frames.
+leaky_env = test_env + {
+  'LSAN_OPTIONS': 'fast_unwind_on_malloc=0:print_suppressions=0:suppressions="@0@"'.format(
+    meson.current_source_dir() / 'support/redland.supp'),
+}
 no_plugin_env = test_env + {'REDLAND_MODULE_PATH': meson.current_build_dir()}
 
 foreach name : ['key', 'result', 'store']
@@ -29,20 +34,21 @@ foreach name : ['eviction', 'faults', 'mismatch', 'objects', 'processes', 'resul
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
       dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
         dependency('threads')]),
-    suite: 'integration', env: test_env, depends: plugin, timeout: 600)
+    suite: 'integration', env: name in ['results', 'storage'] ? leaky_env : test_env,
+    depends: plugin, timeout: 600)
 endforeach
 
 runner = executable('runner', 'scenario/runner.c', dependencies: from_outside)
-foreach name : ['joins', 'keys', 'patterns', 'persistence', 'transactions']
+foreach name : ['blank-graphs', 'joins', 'keys', 'patterns', 'persistence', 'transactions']
   test(name, runner, args: files('scenario' / name + '.scenario'), suite: 'scenario',
-    env: test_env, depends: plugin, timeout: 300)
+    env: leaky_env, depends: plugin, timeout: 300)
 endforeach
 
 foreach name, suite : {'command': 'outside', 'programs': 'outside', 'install': 'install'}
   # rdfproc and Python cannot load a sanitized plugin. The command needs none.
   if name == 'command' or get_option('b_sanitize') == 'none'
     test(name, python, args: files('outside' / name + '.py'), suite: suite,
-      env: name == 'command' ? test_env + {'REDLAND_MODULE_PATH': redland_module_dir} : test_env,
+      env: name == 'command' ? leaky_env + {'REDLAND_MODULE_PATH': redland_module_dir} : test_env,
       depends: [plugin, command, examples], timeout: 600)
   endif
 endforeach

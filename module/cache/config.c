@@ -34,7 +34,7 @@ static span trim(span text)
         if (text.size >= 2 && span_equal(span_from(text, text.size - 2), no_break))
             text.size -= no_break.size;
     }
-    return text;
+    return text.data ? text : (span){"", 0};
 }
 
 static bool is_known_section(span header)

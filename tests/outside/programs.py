@@ -33,10 +33,11 @@ class Programs(Scratch):
             return self.run_program("rdfproc", "-s", kind, "books", "query", "sparql", "-", TITLES)
 
         def add(predicate):
-            self.run_program("rdfproc", "-s", "cache", "books", "add", "urn:emma", predicate, "Emma")
+            self.run_program("rdfproc", "-s", "cache", "books", "add", "urn:s", predicate, "Emma")
 
         self.run_program("rdfproc", "-n", "-s", "cache", "books", "parse", "books.ttl", "turtle")
-        for write, hits in [(None, 0), (None, 1), ("urn:other", 2), ("http://example.org/title", 2)]:
+        title = "http://example.org/title"
+        for write, hits in [(None, 0), (None, 1), ("urn:other", 2), (title, 2)]:
             if write:
                 add(write)
             cached, plain = query("cache"), query("hashes")

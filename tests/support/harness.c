@@ -115,7 +115,10 @@ void world_open(test_world *w)
     *w = (test_world){.world = librdf_new_world()};
     MUST(w->world);
     librdf_world_set_logger(w->world, w, collect);
+    // The N-Triples parser leaks a reference to each datatype, and some of those are made here.
+    ignore_leaks(true);
     librdf_world_open(w->world);
+    ignore_leaks(false);
 }
 
 void world_close(test_world *w)
