@@ -135,20 +135,28 @@ void entries_pass_time(store_txn *txn, uint64_t accesses)
 {
     txn->own_accesses += accesses;
     txn->ledger.accesses += accesses;
-    txn->ledger.slices += (double)accesses * slice_per_access(txn->ledger.entries);
+    txn->ledger.slices +=
+        (double)accesses * slice_per_access(&txn->ledger.pace, txn->ledger.entries);
 }
 
-static void count_accesses(store_txn *txn, usage *use, uint64_t count, uint64_t ago)
+static void count_accesses(store_txn *txn, usage *use, access_kind kind, uint64_t count,
+                           uint64_t ago)
 {
-    const ledger *totals = &txn->ledger;
+    ledger *totals = &txn->ledger;
     ago = ago < totals->accesses ? ago : totals->accesses;
+    if (eviction_policies[totals->policy].adapts_pace)
+        pace_observe(&totals->pace, &use->demand, kind, count, totals->accesses - ago,
+                     totals->entries);
+    else
+        totals->pace = (pace){0};
     demand_add(&use->demand, count, totals->accesses - ago,
-               totals->slices - (double)ago * slice_per_access(totals->entries));
+               totals->slices - (double)ago * slice_per_access(&totals->pace, totals->entries));
 }
 
 void entries_put(store_txn *txn, digest id, const description *about, span answer)
 {
     usage use = take(txn, id);
+    access_kind kind = use.stage == ENTRY_EVICTED ? ACCESS_EVICTED : ACCESS_OTHER;
     description kept = *about;
     description old;
     buffer bytes = {0};
@@ -168,7 +176,7 @@ void entries_put(store_txn *txn, digest id, const description *about, span answe
     use.computed = use.checked = head.computed;
     use.demand.cost = head.cost;
     entries_pass_time(txn, 1);
-    count_accesses(txn, &use, 1, 0);
+    count_accesses(txn, &use, kind, 1, 0);
     file(txn, id, &use);
 }
 
@@ -201,7 +209,7 @@ void entries_touch(store_txn *txn, digest id, const touch *hits)
         use.checked = hits->checked;
     use.hits += hits->hits;
     if (hits->hits)
-        count_accesses(txn, &use, hits->hits, txn->own_accesses - hits->last);
+        count_accesses(txn, &use, ACCESS_HIT, hits->hits, txn->own_accesses - hits->last);
     record_put(txn, part_key(id, PART_USAGE), BYTES_OF(use));
 }
 

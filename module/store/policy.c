@@ -10,9 +10,44 @@ static const double alpha = 0.05;
 /// halves (in 13.5 slices) over a few times as many accesses as the cache has entries.
 static const double slices_per_round = 4;
 
-double slice_per_access(uint64_t entries)
+/// At this pace the order is nearly LRU's, yet a costly entry still outlasts a cheap one.
+static const double max_speed_up = 16;
+
+/// The pace settles where gains over LRU are this many times the losses, and so ahead of LRU.
+static const double loss_weight = 2;
+
+static double round_length(uint64_t entries)
 {
-    return slices_per_round / (double)(entries < 16 ? 16 : entries);
+    return (double)(entries < 16 ? 16 : entries);
+}
+
+static double value_of(const demand *use)
+{
+    return (double)(use->cost + 1) / (double)(use->weight + 1);
+}
+
+void pace_observe(pace *p, const demand *use, access_kind kind, uint64_t count, uint64_t access,
+                  uint64_t entries)
+{
+    bool is_new_key = use->last_access <= p->window_start && access > p->window_start;
+    if (is_new_key && ++p->window_keys >= entries) {
+        p->horizon = access - p->window_start;
+        p->window_start = access;
+        p->window_keys = 0;
+    }
+    double share = value_of(use) / round_length(entries);
+    p->mean_value += share - p->mean_value / round_length(entries);
+    uint64_t gap = access > use->last_access ? (access - use->last_access) / count : 0;
+    if (kind == ACCESS_EVICTED && gap <= p->horizon)
+        p->speed_up += loss_weight * share / p->mean_value;
+    else if (kind == ACCESS_HIT && gap > p->horizon)
+        p->speed_up -= (double)count * share / p->mean_value;
+    p->speed_up = fmin(fmax(p->speed_up, 0), log(max_speed_up));
+}
+
+double slice_per_access(const pace *p, uint64_t entries)
+{
+    return exp(p->speed_up) * slices_per_round / round_length(entries);
 }
 
 double demand_estimate(const demand *use, double slices)
@@ -33,7 +68,7 @@ void demand_add(demand *use, uint64_t count, uint64_t access, double slices)
 
 static double rank_by_benefit(const demand *use)
 {
-    return use->frequency + log((double)(use->cost + 1) / (double)(use->weight + 1));
+    return use->frequency + log(value_of(use));
 }
 
 static double rank_by_acr(const demand *use)
@@ -53,10 +88,10 @@ static double rank_by_count(const demand *use)
 }
 
 const eviction_policy eviction_policies[POLICY_COUNT] = {
-    {"benefit", rank_by_benefit},
-    {"acr", rank_by_acr},
-    {"lru", rank_by_recency},
-    {"lfu", rank_by_count},
+    {"benefit", rank_by_benefit, true},
+    {"acr", rank_by_acr, false},
+    {"lru", rank_by_recency, false},
+    {"lfu", rank_by_count, false},
 };
 
 size_t policy_find(const char *name)

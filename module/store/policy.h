@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     const char *name;
     double (*rank)(const demand *use);
+    bool adapts_pace;
 } eviction_policy;
 
 /// The folder stores an index into this. The first is the default.
@@ -30,8 +31,28 @@ extern const eviction_policy eviction_policies[POLICY_COUNT];
 /// POLICY_COUNT if there is none of that name.
 size_t policy_find(const char *name);
 
+/// How fast estimates decay. Frequency misleads when the queries in demand keep changing, so the
+/// pace rises while LRU would have saved more time, and falls while it would have saved less.
+typedef struct {
+    double speed_up;   ///< the logarithm of a factor
+    double mean_value; ///< of recent accesses, in time saved per byte
+    /// How long LRU keeps an entry: the accesses that it last took to see a cacheful of keys.
+    uint64_t horizon;
+    uint64_t window_start, window_keys; ///< the measurement of the next horizon
+} pace;
+
+typedef enum {
+    ACCESS_HIT,
+    ACCESS_EVICTED, ///< a miss that eviction caused
+    ACCESS_OTHER,
+} access_kind;
+
+/// Learns from accesses that `demand_add` is about to count.
+void pace_observe(pace *p, const demand *use, access_kind kind, uint64_t count, uint64_t access,
+                  uint64_t entries);
+
 /// How much of a slice one access takes in a cache of this many entries.
-double slice_per_access(uint64_t entries);
+double slice_per_access(const pace *p, uint64_t entries);
 
 /// Counts `count` accesses, the last of them the folder's `access`th, at time `slices`.
 void demand_add(demand *use, uint64_t count, uint64_t access, double slices);

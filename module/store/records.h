@@ -7,6 +7,7 @@
 
 #include "base/digest.h"
 #include "base/problem.h"
+#include "store/policy.h"
 
 #include <lmdb.h>
 
@@ -21,6 +22,7 @@ typedef struct {
     uint64_t sequence; ///< orders ghosts and links
     uint64_t accesses; ///< hits and stores: the clock of eviction
     double slices;     ///< the time that ACR's estimate decays by
+    pace pace;
     uint64_t counters[24];
 } ledger;
 

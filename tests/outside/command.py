@@ -190,6 +190,15 @@ class Simulate(Scratch):
         self.assertEqual(runs["equal", "lru"]["hits"], hits)
         self.assert_default_wins(runs)
 
+    def test_the_default_follows_a_demand_that_keeps_moving(self):
+        chance = random.Random(1)
+        keys = [i // 1000 * 80 + chance.randrange(80) for i in range(20000)]
+        (self.dir / "t").write_bytes(struct.pack(f">{len(keys)}I", *keys))
+        runs = self.runs("t", "--entries", "100", "--costs", "equal")
+        lru, acr, default = (runs["equal", name]["hit_share"] for name in ("lru", "acr", "benefit"))
+        self.assertLess(acr, lru - 0.1)
+        self.assertGreater(default, lru - 0.01)
+
     def test_a_real_trace(self):
         trace = os.path.join(os.environ.get("RDFCACHE_DATA", ""), "traces", "web07.trace.xz")
         if not os.path.exists(trace):
