@@ -50,11 +50,6 @@ double slice_per_access(const pace *p, uint64_t entries)
     return exp(p->speed_up) * slices_per_round / round_length(entries);
 }
 
-double demand_estimate(const demand *use, double slices)
-{
-    return use->accesses ? exp(use->frequency + slices * log1p(-alpha)) : 0;
-}
-
 void demand_add(demand *use, uint64_t count, uint64_t access, double slices)
 {
     // E = alpha * x + (1 - alpha)^(t - t_prev) * E_prev, as a sum of two logarithms, so that

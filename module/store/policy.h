@@ -57,7 +57,4 @@ double slice_per_access(const pace *p, uint64_t entries);
 /// Counts `count` accesses, the last of them the folder's `access`th, at time `slices`.
 void demand_add(demand *use, uint64_t count, uint64_t access, double slices);
 
-/// ACR's estimate at time `slices`.
-double demand_estimate(const demand *use, double slices);
-
 #endif

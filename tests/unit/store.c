@@ -109,6 +109,12 @@ TEST(links_are_followed_through_a_cycle_and_pruned_oldest_first)
     folder_close(&f);
 }
 
+/// ACR's estimate at time `slices`.
+static double demand_estimate(const demand *use, double slices)
+{
+    return exp(use->frequency + slices * log1p(-0.05));
+}
+
 TEST(acr_follows_its_recurrence_in_any_order)
 {
     // E = 0.05 x + 0.95^(t - t_prev) E_prev
