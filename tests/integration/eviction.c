@@ -127,16 +127,6 @@ TEST(each_policy_keeps_what_it_favours)
     }
 }
 
-static void assert_explained(librdf_model *model, const char *sparql, const char *expected)
-{
-    char *json;
-    librdf_query *query = new_query(w, sparql);
-    assert_int_equal(rdfcache_explain(model, query, &json), RDFCACHE_OK);
-    assert_contains(json, expected);
-    rdfcache_free(json);
-    librdf_free_query(query);
-}
-
 TEST(counts_outlive_an_evicted_result_for_a_while)
 {
     librdf_model *model = cached_on("trees", "cache-size='256K',cache-eviction='lru'");

@@ -357,12 +357,7 @@ TEST(a_result_over_the_limit_is_whole_and_not_stored)
     for (int time = 0; time < 2; time++)
         assert_string_equal(answer(w, cached, queries[0]), answer(w, plain, queries[0]));
     assert_count(cached, "misses", 2);
-    librdf_query *query = new_query(w, queries[0]);
-    char *json;
-    assert_int_equal(rdfcache_explain(cached, query, &json), RDFCACHE_OK);
-    assert_contains(json, "larger than cache-max-result");
-    rdfcache_free(json);
-    librdf_free_query(query);
+    assert_explained(cached, queries[0], "larger than cache-max-result");
     librdf_free_model(plain);
     librdf_free_model(cached);
 }

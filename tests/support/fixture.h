@@ -60,4 +60,14 @@ static inline bool hits(librdf_model *model, const char *query)
     return count_of(w, model, "hits") > before;
 }
 
+static inline void assert_explained(librdf_model *model, const char *sparql, const char *expected)
+{
+    char *json;
+    librdf_query *query = new_query(w, sparql);
+    assert_int_equal(rdfcache_explain(model, query, &json), RDFCACHE_OK);
+    assert_contains(json, expected);
+    rdfcache_free(json);
+    librdf_free_query(query);
+}
+
 #endif
