@@ -36,6 +36,10 @@ typedef enum {
     RDFCACHE_UNAVAILABLE,
     RDFCACHE_DAMAGED,
     RDFCACHE_FULL,
+    RDFCACHE_UNREACHABLE,
+    RDFCACHE_REFUSED,
+    RDFCACHE_INCOMPLETE,
+    RDFCACHE_INTERRUPTED,
 } rdfcache_status;
 
 /// A static description of `status`.

@@ -20,6 +20,10 @@ const char *rdfcache_strerror(rdfcache_status status)
         [RDFCACHE_UNAVAILABLE] = "the cache folder is unusable",
         [RDFCACHE_DAMAGED] = "the cache was damaged",
         [RDFCACHE_FULL] = "pinned entries fill the cache",
+        [RDFCACHE_UNREACHABLE] = "the source is down, too slow or busy",
+        [RDFCACHE_REFUSED] = "the source refused the request",
+        [RDFCACHE_INCOMPLETE] = "the source's answer is cut short or cannot be read",
+        [RDFCACHE_INTERRUPTED] = "it was stopped before it was done",
     };
     return (size_t)status < COUNT_OF(texts) ? texts[status] : "unknown status";
 }
