@@ -100,11 +100,15 @@ int hashes_bucket_count(librdf_storage *storage)
     return instance->hashes[0] ? instance->hashes[0]->context->bucket_count : 0;
 }
 
-static bool logger_matches(librdf_world *world)
+/// On blank memory, since with a wrong layout the host's logger could not be put back.
+static bool logger_matches(void)
 {
-    log_watch watch;
-    log_watch_begin(&watch, world, true);
-    return !log_watch_end(&watch);
+    union {
+        world_head head;
+        char room[4096];
+    } blank = {.room = {0}};
+    librdf_world_set_logger((librdf_world *)&blank, &blank, on_log);
+    return blank.head.log_data == &blank && blank.head.logger == on_log;
 }
 
 static bool query_matches(librdf_world *world)
@@ -136,6 +140,6 @@ static bool storage_matches(librdf_world *world)
 bool internals_match(librdf_world *world)
 {
     // The validity tests follow rasqal's engine as well as its structs, hence the exact version.
-    return librdf_version_decimal == 10017 && rasqal_version_decimal == 933 &&
-           logger_matches(world) && query_matches(world) && storage_matches(world);
+    return librdf_version_decimal == 10017 && rasqal_version_decimal == 933 && logger_matches() &&
+           query_matches(world) && storage_matches(world);
 }
