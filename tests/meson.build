@@ -39,7 +39,8 @@ foreach name : ['eviction', 'faults', 'mismatch', 'objects', 'processes', 'resul
 endforeach
 
 runner = executable('runner', 'scenario/runner.c', dependencies: from_outside)
-foreach name : ['blank-graphs', 'joins', 'keys', 'patterns', 'persistence', 'transactions']
+foreach name : ['blank-graphs', 'joins', 'keys', 'patterns', 'persistence', 'transactions',
+    'undoing']
   test(name, runner, args: files('scenario' / name + '.scenario'), suite: 'scenario',
     env: leaky_env, depends: plugin, timeout: 300)
 endforeach

@@ -168,7 +168,7 @@ static bool order_matters(span plans)
 static bool depends_on_labels(const origin *o, const new_entry *entry)
 {
     return o->prefix.text[0] && (entry->spells_labels || o->saw_foreign_label ||
-                                 (o->order_follows_labels && order_matters(entry->about.plans)));
+                                 (o->order == ORDER_SHIFTING && order_matters(entry->about.plans)));
 }
 
 rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry)

@@ -3,7 +3,7 @@
 void change_write(buffer *log, digest before, change_kind kind, const term terms[4], bool is_hidden)
 {
     size_t start = log->size;
-    change_head head = {.before = before, .kind = kind};
+    change_head head = {.before = before, .kind = (uint16_t)kind};
     buffer_add_span(log, BYTES_OF(head));
     for (int place = SUBJECT; place <= GRAPH; place++) {
         term_write(log, &terms[place]);

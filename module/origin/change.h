@@ -1,7 +1,7 @@
 /// One write as the change log holds it.
 ///
-/// A change says that a triple *may* have been added or removed. Logging one that did not happen
-/// costs at most a recompute.
+/// Unless it `took_effect`, a change says that a triple *may* have been added or removed. Logging
+/// one that did not happen costs at most a recompute.
 #ifndef RDFCACHE_ORIGIN_CHANGE_H
 #define RDFCACHE_ORIGIN_CHANGE_H
 
@@ -21,8 +21,9 @@ typedef enum {
 typedef struct {
     digest before; ///< the state of the store
     uint32_t size; ///< with the terms
-    uint32_t kind;
-    uint32_t hashes[4]; ///< 0 for no graph
+    uint16_t kind;
+    uint16_t took_effect; ///< the backend was seen to gain or lose one triple; not in the state
+    uint32_t hashes[4];   ///< 0 for no graph
 } change_head;
 
 typedef struct {

@@ -34,6 +34,16 @@ void history_add(history *h, change_kind kind, const term terms[4], bool is_hidd
         drop_older_half(h);
 }
 
+void history_mark(history *h, uint64_t offset, bool took_effect)
+{
+    span rest = span_from(buffer_span(&h->log), offset > h->dropped ? offset - h->dropped : 0);
+    change c;
+    for (size_t left = rest.size; change_read(&rest, &c); left = rest.size) {
+        c.head.took_effect = took_effect;
+        memcpy(h->log.data + h->log.size - left, &c.head, sizeof c.head);
+    }
+}
+
 bool history_since(const history *h, position from, span *changes)
 {
     *changes = span_of(NULL);

@@ -24,6 +24,9 @@ void history_restart(history *h, digest state);
 
 void history_add(history *h, change_kind kind, const term terms[4], bool is_hidden);
 
+/// Sets `took_effect` in the changes from `offset`, a position's, to the end.
+void history_mark(history *h, uint64_t offset, bool took_effect);
+
 static inline position history_position(const history *h)
 {
     return (position){h->head, h->dropped + h->log.size};

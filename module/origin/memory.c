@@ -11,7 +11,6 @@
 #include <stdlib.h>
 
 typedef struct {
-    bool is_hashes;
     int bucket_count;
 } memory_detail;
 
@@ -28,10 +27,11 @@ static bool memory_init(origin *o, const char *name, librdf_hash *options)
     o->keeps_history = false;
     o->mints_labels = o->indexes_any_term = true;
 
-    detail->is_hashes = o->order_follows_labels = strcmp(o->type, "hashes") == 0;
-    if (detail->is_hashes)
+    if (strcmp(o->type, "hashes") == 0) {
+        o->order = ORDER_SHIFTING;
         o->indexed = 1 << SHAPE(1, 1, 0) | 1 << SHAPE(0, 1, 1) | 1 << SHAPE(1, 0, 1);
-    if (strcmp(o->type, "trees") == 0) {
+    } else if (strcmp(o->type, "trees") == 0) {
+        o->order = ORDER_SORTED;
         bool chosen = false;
         for (const char *const *flag = flags + 2; *flag; flag++)
             chosen |= librdf_hash_get_as_boolean(options, *flag) > 0;
@@ -63,7 +63,7 @@ static int memory_close(origin *o)
 static void memory_after_write(origin *o)
 {
     memory_detail *detail = o->detail;
-    int bucket_count = detail->is_hashes ? hashes_bucket_count(o->backend) : 0;
+    int bucket_count = o->order == ORDER_SHIFTING ? hashes_bucket_count(o->backend) : 0;
     // Until the first query only the data may go into the state, however it was batched.
     if (bucket_count != detail->bucket_count && o->keeps_history)
         origin_log(o, CHANGE_REORDER, NULL, NULL);
@@ -88,12 +88,18 @@ static bool is_all_readable(origin *o, uint64_t deadline)
     return !o->wrote_unreadable;
 }
 
+static int64_t tally(origin *o)
+{
+    return librdf_storage_size(o->backend);
+}
+
 const origin_kind memory_origin = {
     .init = memory_init,
     .open = memory_open,
     .close = memory_close,
     .observe = memory_observe,
     .after_write = memory_after_write,
+    .tally = tally,
     .is_all_readable = is_all_readable,
 };
 
@@ -177,5 +183,6 @@ const origin_kind file_origin = {
     .observe = file_observe,
     .after_write = file_after_write,
     .sync = file_sync,
+    .tally = tally,
     .is_all_readable = is_all_readable,
 };

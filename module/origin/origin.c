@@ -94,6 +94,7 @@ void origin_begin_write(origin *o)
 
 void origin_end_write(origin *o)
 {
+    o->awaited.is_open = false;
     if (--o->writing == 0 && o->is_watched && o->kind->after_write)
         o->kind->after_write(o);
 }
@@ -123,6 +124,7 @@ static term logged_term(origin *o, const librdf_node *node)
 void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
                 const librdf_node *graph)
 {
+    o->awaited.is_open = false;
     if (!o->is_watched)
         return;
     term terms[4] = {
@@ -143,6 +145,25 @@ void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
     history_add(&o->history, kind, terms, is_hidden);
     if (!o->keeps_history)
         history_restart(&o->history, o->history.head);
+}
+
+void origin_expect(origin *o, change_kind kind, const librdf_statement *statement,
+                   const librdf_node *graph)
+{
+    uint64_t offset = history_position(&o->history).offset;
+    origin_log(o, kind, statement, graph);
+    if (!o->is_watched || !o->keeps_history || !o->kind->tally || !o->opened || o->writing > 1)
+        return;
+    o->awaited.is_open = true;
+    o->awaited.offset = offset;
+    o->awaited.tally = o->kind->tally(o) + (kind == CHANGE_ADD ? 1 : -1);
+}
+
+void origin_confirm(origin *o)
+{
+    if (o->awaited.is_open && o->kind->tally(o) == o->awaited.tally)
+        history_mark(&o->history, o->awaited.offset, true);
+    o->awaited.is_open = false;
 }
 
 void origin_log_failure(origin *o)

@@ -19,6 +19,13 @@ typedef enum {
     STATE_SETTLED,
 } state_quality;
 
+/// The order in which a backend gives its triples.
+typedef enum {
+    ORDER_OF_WRITES,
+    ORDER_SORTED,
+    ORDER_SHIFTING, ///< any write may change it, so only some answers promise it
+} scan_order;
+
 typedef struct origin origin;
 
 typedef struct {
@@ -32,6 +39,8 @@ typedef struct {
     void (*before_write)(origin *o);
     void (*after_write)(origin *o);
     int (*sync)(origin *o);
+    /// A number that rises by one with each triple gained, and falls with each one lost.
+    int64_t (*tally)(origin *o);
     /// Whether the store is known to hold no literal for which `term_is_unreadable`.
     bool (*is_all_readable)(origin *o, uint64_t deadline);
 } origin_kind;
@@ -52,7 +61,7 @@ struct origin {
     uint8_t indexed;       ///< a bit for each `lookup_shape` that needs no scan
     bool indexes_any_term; ///< that holds for blank nodes and literals as for URIs
     bool mints_labels;     ///< blank nodes are logged without their `label_prefix`
-    bool order_follows_labels;
+    scan_order order;      ///< a shifting one also follows the labels of blank nodes
     bool is_sql;       ///< removing with no graph removes from all, and a bulk add keeps its graphs
     bool is_inexact;   ///< the backend can hold writes that are not logged yet, or never
     bool starts_empty; ///< it was opened with new='yes'
@@ -66,6 +75,11 @@ struct origin {
     int opened;
     int writing; ///< how many writes are under way
     bool in_transaction;
+    struct {
+        bool is_open;
+        uint64_t offset;
+        int64_t tally;
+    } awaited;       ///< the last change, and what would show that it took effect
     uint64_t writes; ///< tells two moments apart even if the state came back to what it was
 };
 
@@ -89,6 +103,13 @@ void origin_end_write(origin *o);
 /// Logs a change, inside that bracket. `statement` and `graph` may be NULL.
 void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
                 const librdf_node *graph);
+
+/// Logs the addition or removal of one triple that the backend is about to be asked for.
+void origin_expect(origin *o, change_kind kind, const librdf_statement *statement,
+                   const librdf_node *graph);
+
+/// Notes whether that took effect, after the backend's success.
+void origin_confirm(origin *o);
 
 /// For a write that failed, and may have stopped anywhere.
 void origin_log_failure(origin *o);

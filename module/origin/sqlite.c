@@ -24,8 +24,10 @@ typedef struct {
     digest private; ///< marks the states that only this connection can name
     char counter[4];
     digest file_state;
-    bool is_writing;      ///< `version` was taken, and the history holds what was written since
-    int64_t version;      ///< changes when another connection commits; -1 if unknown
+    bool is_writing; ///< `version` was taken, and the history holds what was written since
+    int64_t version; ///< changes when another connection commits; -1 if unknown
+    int64_t tally;
+    bool has_rolled_back;
     int64_t last_literal; ///< the literals up to this id are readable
 } sqlite_detail;
 
@@ -109,7 +111,9 @@ static void sqlite_after_write(origin *o)
     // Ask SQLite: Redland reports success for a write whose commit failed, and stays inside it.
     if (!detail->db || !detail->is_writing || !sqlite3_get_autocommit(detail->db))
         return;
-    detail->is_writing = false;
+    if (detail->has_rolled_back)
+        history_mark(&o->history, 0, false);
+    detail->is_writing = detail->has_rolled_back = false;
     digest state, again;
     // The link may hold only our changes, so nobody else may have committed between its ends.
     if (read_state(o, &state) && detail->version >= 0 && data_version(detail) == detail->version &&
@@ -137,6 +141,25 @@ static state_quality sqlite_observe(origin *o)
     return STATE_SETTLED;
 }
 
+static void count_row(void *data, int action, const char *database, const char *name,
+                      sqlite3_int64 row)
+{
+    (void)database;
+    (void)row;
+    if (strcmp(name, "triples") == 0)
+        ((sqlite_detail *)data)->tally += (action == SQLITE_INSERT) - (action == SQLITE_DELETE);
+}
+
+static void note_rollback(void *data)
+{
+    ((sqlite_detail *)data)->has_rolled_back = true;
+}
+
+static int64_t sqlite_tally(origin *o)
+{
+    return ((const sqlite_detail *)o->detail)->tally;
+}
+
 static _Thread_local sqlite3 **catching;
 
 /// SQLite calls this for each connection that opens, in any thread.
@@ -161,6 +184,10 @@ static int sqlite_open(origin *o, librdf_model *model)
     catching = NULL;
     if (failed)
         detail->db = NULL;
+    if (detail->db) {
+        (void)sqlite3_update_hook(detail->db, count_row, detail);
+        (void)sqlite3_rollback_hook(detail->db, note_rollback, detail);
+    }
 
     struct stat file;
     int has_moved = 1;
@@ -226,5 +253,6 @@ const origin_kind sqlite_origin = {
     .observe = sqlite_observe,
     .before_write = sqlite_before_write,
     .after_write = sqlite_after_write,
+    .tally = sqlite_tally,
     .is_all_readable = sqlite_is_all_readable,
 };

@@ -13,12 +13,14 @@ static origin *begin_change(librdf_storage *storage, change_kind kind, librdf_st
                             librdf_node *graph)
 {
     origin *o = begin(storage);
-    origin_log(o, kind, statement, graph);
+    origin_expect(o, kind, statement, graph);
     return o;
 }
 
 static int end(origin *o, int failed)
 {
+    if (!failed)
+        origin_confirm(o);
     origin_end_write(o);
     return failed;
 }
@@ -82,6 +84,7 @@ static int tap_next(void *data)
 {
     tap *t = data;
     t->is_logged = false;
+    origin_confirm(t->origin);
     return librdf_stream_next(t->source);
 }
 
@@ -94,8 +97,8 @@ static void *tap_get(void *data, int what)
     if (statement && !t->is_logged) {
         // Only the SQL backends heed the graph that a stream gives.
         bool heeds_graph = !t->graph && t->origin->is_sql;
-        origin_log(t->origin, CHANGE_ADD, statement,
-                   heeds_graph ? librdf_stream_get_context2(t->source) : t->graph);
+        origin_expect(t->origin, CHANGE_ADD, statement,
+                      heeds_graph ? librdf_stream_get_context2(t->source) : t->graph);
     }
     t->is_logged = true;
     return statement;

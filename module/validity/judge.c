@@ -3,6 +3,7 @@
 #include "base/internals.h"
 #include "validity/graphs.h"
 #include "validity/join.h"
+#include "validity/merge.h"
 
 #include <stdlib.h>
 
@@ -37,6 +38,7 @@ static bool pattern_matches(const pattern *p, const change_head *c)
 static bool blame(trial *t, const change *c, const pattern *p, const char *remark)
 {
     buffer text = {0};
+    t->blamed = *c;
     change_print(&text, c);
     if (p) {
         buffer_printf(&text, ", which matches ");
@@ -121,15 +123,19 @@ static bool judge_joins(plan_trial *on)
                                      : " (rasqal may join it with anything on this data)");
 }
 
+static bool watches_graphs(const plan *p)
+{
+    return p->graph_count || (p->flags & PLAN_NEEDS_GRAPH_LIST);
+}
+
 static bool judge_plan(trial *t, const plan *p, change *graph_change)
 {
     plan_trial on = {.trial = t, .plan = p};
     uint64_t filter = predicate_filter(p);
-    bool watches_graphs = p->graph_count || (p->flags & PLAN_NEEDS_GRAPH_LIST);
     bool is_fresh = true;
     change c;
     for (span log = t->changes; is_fresh && change_read(&log, &c);) {
-        if (watches_graphs && graphs_may_change(p, &c))
+        if (watches_graphs(p) && graphs_may_change(p, &c))
             *graph_change = c;
         if (c.head.kind >= CHANGE_REORDER || (filter >> c.head.hashes[PREDICATE] % 64 & 1))
             is_fresh = judge_change(&on, &c);
@@ -143,6 +149,23 @@ static bool judge_plan(trial *t, const plan *p, change *graph_change)
     return is_fresh;
 }
 
+/// Merging takes longer than most verdicts, so it is a second try.
+static bool judge_merged(trial *t, const plan *p, change *graph_change)
+{
+    buffer left = {0};
+    trial again = *t;
+    change unused;
+    bool is_fresh =
+        merge_may_cancel(t->changes, &t->blamed) && merge_changes(t->origin, p, t->changes, &left);
+    again.changes = buffer_span(&left);
+    is_fresh = is_fresh && judge_plan(&again, p, &unused);
+    buffer_free(&left);
+    t->asked_backend = again.asked_backend;
+    if (watches_graphs(p))
+        *graph_change = t->blamed;
+    return is_fresh;
+}
+
 bool judge_entry(trial *t, const description *entry)
 {
     problem_set(t->cause, "a write that could not be checked");
@@ -152,7 +175,8 @@ bool judge_entry(trial *t, const description *entry)
     log_watch_begin(&watch, t->origin->world, true);
     for (reader in = reader_of(entry->plans); is_fresh && reader_has_more(&in);) {
         plan p;
-        is_fresh = plan_read(&in, &p) && judge_plan(t, &p, &graph_change);
+        is_fresh = plan_read(&in, &p) &&
+                   (judge_plan(t, &p, &graph_change) || judge_merged(t, &p, &graph_change));
         plan_free(&p);
     }
     is_fresh &= !log_watch_end(&watch);

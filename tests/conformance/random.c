@@ -76,7 +76,12 @@ static void write_randomly(trial *t, unsigned add_percent)
     } else {
         // The latest ones more often, so that a batch takes away both halves of a join.
         unsigned back = random_below(&t->g.state, t->quad_count < 16 ? t->quad_count : 16);
-        write_both(t, chance(&t->g, 15), buffer_text(&t->quads[t->quad_count - 1 - back]));
+        const char *quad = buffer_text(&t->quads[t->quad_count - 1 - back]);
+        bool adds = chance(&t->g, 15);
+        write_both(t, adds, quad);
+        // Its undoing, or what only looks like it.
+        if (chance(&t->g, 20))
+            write_both(t, !adds, quad);
     }
 }
 

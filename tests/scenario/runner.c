@@ -6,7 +6,8 @@
 // before. Every answer is compared with plain Redland's, as well as with what the line expects.
 //
 //   scenario TITLE        starts afresh, with empty stores and an empty cache
-//   needs FEATURE         graphs, transactions, disk, or the name of one backend
+//   needs FEATURE         graphs, transactions, disk, tally (it shows whether a write took
+//                         effect), or the name of one backend
 //   options STRING        further options for the cache; `config LINE` adds to its config file
 //   add QUAD, remove QUAD, clear GRAPH, begin, commit, rollback, sync, reopen
 //   outside add|remove QUAD   the same write by plain Redland on the cached store's files
@@ -154,6 +155,8 @@ static bool has_feature(const backend *b, const char *feature)
 {
     if (strcmp(feature, "graphs") == 0)
         return b->has_graphs;
+    if (strcmp(feature, "tally") == 0)
+        return b != backend_named("bdb");
     if (strcmp(feature, "transactions") == 0)
         return b->has_transactions;
     return strcmp(feature, "disk") == 0 ? b->is_on_disk : backend_named(feature) == b;
