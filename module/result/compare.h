@@ -1,0 +1,33 @@
+/// How two results differ, up to the names of their blank nodes.
+///
+/// A row is what it binds, so columns are matched by name. Rows are a multiset, but a graph is a
+/// set: only the first copy of a triple is counted or listed. Results that differ in nothing but
+/// order, or a column that is never bound, are not the same and yet have a distance of 0.
+///
+/// The search for a mapping of blank nodes is bounded. Rows for which it gives up count as changed.
+#ifndef RDFCACHE_RESULT_COMPARE_H
+#define RDFCACHE_RESULT_COMPARE_H
+
+#include "result/grid.h"
+
+typedef struct {
+    bool is_same;    ///< the order of rows counts only if `after` is ordered
+    double distance; ///< Jaccard's, on the rows as multisets; 0 or 1 for booleans
+    buffer removed;  ///< uint32_t: rows of `before`, ascending
+    buffer added;    ///< uint32_t: rows of `after`, ascending
+} difference;
+
+typedef enum {
+    /// Rows that blank nodes connect stay or go together, so that `before` without the removed
+    /// rows, plus the added ones under new labels, is `after`.
+    LABELS_ARBITRARY,
+    /// Of what is then left over, rows that are the same label for label stay too.
+    LABELS_LASTING,
+} label_kind;
+
+/// False if memory ran out. Free `out` whatever this returns.
+bool grids_compare(const grid *before, const grid *after, label_kind labels, difference *out);
+
+void difference_free(difference *doomed);
+
+#endif
