@@ -1,27 +1,11 @@
 #include "query/key.h"
 
 #include "query/keywords.h"
-#include "query/lexer.h"
+#include "query/normalizer.h"
+#include "query/prefixes.h"
 
 #include <limits.h>
 #include <stdlib.h>
-
-typedef struct {
-    span name; ///< with its colon
-    span iri;
-} prefix;
-
-typedef struct {
-    const char *cursor;
-    query_key *key;
-    problem *why;
-    buffer form; ///< the normal form, which is hashed
-    buffer prefixes;
-    buffer blanks; ///< spans
-    int depth;
-    bool follows_iri;
-    const char *last_keyword; ///< the token before this one, if it was a keyword
-} normalizer;
 
 size_t query_key_variable_count(const query_key *key)
 {
@@ -42,53 +26,16 @@ size_t query_key_find_variable(const query_key *key, span name)
     return index;
 }
 
-static void emit(normalizer *n, token_kind kind, span head, span tail)
-{
-    buffer_add_byte(&n->form, (int)kind);
-    buffer_add_number(&n->form, head.size + tail.size);
-    buffer_add_span(&n->form, head);
-    buffer_add_span(&n->form, tail);
-}
-
-/// Whether the IRI surely resolves to the same thing against every base.
-static bool is_absolute(span iri)
-{
-    size_t i = 0;
-    while (i < iri.size && (iri.data[i] | 0x20) >= 'a' && (iri.data[i] | 0x20) <= 'z')
-        i++;
-    return i > 0 && i < iri.size && iri.data[i] == ':';
-}
-
-/// Whether a name with this prefix is the same as its text written out. Resolving can rewrite the
-/// end of an IRI, such as a trailing "/..", before the local name is appended.
-static bool joins_plainly(span iri)
-{
-    return is_absolute(iri) && strchr("/#:_", iri.data[iri.size - 1]) &&
-           !memmem(iri.data, iri.size, "/.", 2) && !memchr(iri.data, '\\', iri.size);
-}
-
 static rdfcache_status add_name(normalizer *n, span name)
 {
-    const char *colon = memchr(name.data, ':', name.size);
-    span local = span_from(name, (size_t)(colon + 1 - name.data));
-    name.size -= local.size;
-    // rasqal keeps the first declaration of a prefix.
-    const prefix *prefixes = (const prefix *)n->prefixes.data;
-    for (size_t i = 0; i < n->prefixes.size / sizeof *prefixes; i++) {
-        if (!span_equal(prefixes[i].name, name))
-            continue;
-        span iri = prefixes[i].iri;
-        n->key->uses_base |= !is_absolute(iri);
-        if (joins_plainly(iri)) {
-            emit(n, TOKEN_IRI, iri, local);
-        } else {
-            emit(n, TOKEN_NAME, iri, local);
-            buffer_add_number(&n->form, local.size);
-        }
-        return RDFCACHE_OK;
-    }
-    return FAIL(n->why, RDFCACHE_UNCACHEABLE, "the prefix %.*s is not declared", (int)name.size,
-                name.data);
+    span local;
+    const prefix *declared = prefixes_find(&n->prefixes, name, &local);
+    if (!declared)
+        return FAIL(n->why, RDFCACHE_UNCACHEABLE, "the prefix %.*s is not declared",
+                    (int)(name.size - local.size), name.data);
+    n->key->uses_base |= !iri_is_absolute(declared->iri);
+    normalizer_add_name(n, declared->iri, local, iri_joins_plainly(declared->iri));
+    return RDFCACHE_OK;
 }
 
 static rdfcache_status add_prefix(normalizer *n)
@@ -97,9 +44,8 @@ static rdfcache_status add_prefix(normalizer *n)
     token iri = lexer_next(&n->cursor);
     if (name.kind != TOKEN_NAME || iri.kind != TOKEN_IRI)
         return FAIL(n->why, RDFCACHE_UNCACHEABLE, "PREFIX needs a name and an IRI");
-    if (n->prefixes.size / sizeof(prefix) == QUERY_MAX_NAMES)
+    if (!prefixes_add(&n->prefixes, name.text, iri.text))
         return FAIL(n->why, RDFCACHE_UNCACHEABLE, "it has over %d prefixes", QUERY_MAX_NAMES);
-    buffer_add(&n->prefixes, &(prefix){name.text, iri.text}, sizeof(prefix));
     return RDFCACHE_OK;
 }
 
@@ -120,21 +66,10 @@ static rdfcache_status add_word(normalizer *n, span text)
     n->key->uses_base |= (word->traits & KEYWORD_RESOLVES) != 0;
     n->last_keyword = word->name;
     if (text.size == 1)
-        emit(n, TOKEN_IRI, span_of("http://www.w3.org/1999/02/22-rdf-syntax-ns#"), span_of("type"));
+        normalizer_add(n, TOKEN_IRI, span_of("http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+                       span_of("type"));
     else
-        emit(n, TOKEN_WORD, span_of(word->name), span_of(NULL));
-    return RDFCACHE_OK;
-}
-
-static rdfcache_status add_variable(normalizer *n, span name)
-{
-    size_t index = query_key_find_variable(n->key, name);
-    if (index == QUERY_MAX_NAMES)
-        return FAIL(n->why, RDFCACHE_UNCACHEABLE, "it has over %d variables", QUERY_MAX_NAMES);
-    if (index == query_key_variable_count(n->key))
-        buffer_add(&n->key->variables, &name, sizeof name);
-    buffer_add_byte(&n->form, TOKEN_VARIABLE);
-    buffer_add_number(&n->form, index);
+        normalizer_add(n, TOKEN_WORD, span_of(word->name), span_of(NULL));
     return RDFCACHE_OK;
 }
 
@@ -176,11 +111,11 @@ static rdfcache_status add_token(normalizer *n, token t)
     case TOKEN_WORD:
         return add_word(n, t.text);
     case TOKEN_VARIABLE:
-        return add_variable(n, t.text);
+        return normalizer_add_variable(n, t.text);
     case TOKEN_NAME:
         return add_name(n, t.text);
     case TOKEN_IRI:
-        n->key->uses_base |= !is_absolute(t.text);
+        n->key->uses_base |= !iri_is_absolute(t.text);
         break;
     case TOKEN_BLANK:
         buffer_add(&n->blanks, &t.text, sizeof t.text);
@@ -191,23 +126,7 @@ static rdfcache_status add_token(normalizer *n, token t)
     default:
         break;
     }
-    emit(n, t.kind, t.text, span_of(NULL));
-    return RDFCACHE_OK;
-}
-
-/// rasqal confuses a variable with a blank node of the same name, so such a name is part of the
-/// query's meaning. The labels that it makes up for `[]` differ from one parse to the next.
-static rdfcache_status add_clashing_names(normalizer *n)
-{
-    size_t count = query_key_variable_count(n->key);
-    const span *blanks = (const span *)n->blanks.data;
-    for (size_t i = 0; i < n->blanks.size / sizeof *blanks; i++) {
-        size_t index = query_key_find_variable(n->key, blanks[i]);
-        buffer_add_number(&n->form, index < count ? index + 1 : 0);
-    }
-    for (size_t i = 0; i < count; i++)
-        if (span_starts_with(query_key_variable(n->key, i), span_of("bnodeid")))
-            return FAIL(n->why, RDFCACHE_UNCACHEABLE, "rasqal uses the name ?bnodeid itself");
+    normalizer_add(n, t.kind, t.text, span_of(NULL));
     return RDFCACHE_OK;
 }
 
@@ -247,21 +166,15 @@ rdfcache_status query_key_make(const query_request *request, query_key *key, pro
     for (token t = {.kind = TOKEN_BAD}; !status && t.kind != TOKEN_END;) {
         t = lexer_next(&n.cursor);
         status = add_token(&n, t);
-        if (n.form.size > (size_t)8 * QUERY_MAX_SIZE)
+        if (n.form.size > NORMAL_FORM_MAX_SIZE)
             status = FAIL(why, RDFCACHE_UNCACHEABLE, "it is too long with its names written out");
     }
     if (!status)
-        status = add_clashing_names(&n);
+        status = normalizer_add_clashes(&n);
     if (!status)
         add_arguments(&n, request);
-    if (n.form.failed || n.prefixes.failed || n.blanks.failed || key->variables.failed)
-        status = FAIL_NO_MEMORY(why);
-    key->id = digest_of(buffer_span(&n.form));
     key->spelling = digest_of((span){request->text, size});
-    buffer_free(&n.form);
-    buffer_free(&n.prefixes);
-    buffer_free(&n.blanks);
-    return status;
+    return normalizer_finish(&n, status);
 }
 
 void query_key_free(query_key *key)
