@@ -10,6 +10,7 @@ enum {
     KEYWORD_ORDERED = 4,   ///< the answer can depend on the order in which the backend gives rows
     KEYWORD_SPELLS = 8,    ///< can read the label of a blank node as text
     KEYWORD_RESOLVES = 16, ///< uses the base URI
+    KEYWORD_DIALECT = 32,  ///< not in SPARQL 1.1
 };
 
 typedef struct {
@@ -19,5 +20,8 @@ typedef struct {
 
 /// Ignores case. NULL if `word` is no keyword.
 const keyword *keyword_find(span word);
+
+/// Likewise, among the keywords of SPARQL 1.1.
+const keyword *keyword_find_standard(span word);
 
 #endif

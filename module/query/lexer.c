@@ -35,7 +35,7 @@ static const char *skip_word(const char *p)
 }
 
 /// A prefix, local name or blank label: it may hold `-` and `.`, but does not end in `.`.
-static const char *skip_name(const char *p)
+static inline const char *skip_name(const char *p)
 {
     if (!is_name_part(*p))
         return p;
@@ -65,7 +65,7 @@ static const char *skip_space(const char *p)
     }
 }
 
-static const char *skip_string(const char *p)
+static inline const char *skip_string(const char *p)
 {
     char quote = *p;
     bool is_long = p[1] == quote && p[2] == quote;
@@ -82,8 +82,15 @@ static const char *skip_string(const char *p)
     return NULL;
 }
 
+static inline const char *skip_language(const char *p)
+{
+    while (is_ascii_letter(*p) || is_digit(*p) || *p == '-' || *p == '_')
+        p++;
+    return p;
+}
+
 /// NULL if no number starts at `p`. As in SPARQL 1.0, "1." is a decimal.
-static const char *skip_number(const char *p)
+static inline const char *skip_number(const char *p)
 {
     p += *p == '+' || *p == '-';
     if (!is_digit(p[*p == '.']))
@@ -97,7 +104,7 @@ static const char *skip_number(const char *p)
     return is_digit(*exponent) ? skip_digits(exponent) : p;
 }
 
-static const char *skip_symbol(const char *p)
+static inline const char *skip_symbol(const char *p)
 {
     static const char pairs[][3] = {"||", "&&", "!=", "<=", ">=", ":=", "^^"};
     for (size_t i = 0; i < COUNT_OF(pairs); i++)
@@ -148,12 +155,126 @@ token lexer_next(const char **cursor)
         return cut_prefixed(cursor, TOKEN_BLANK, p + 2, skip_name(p + 2));
     if (*p == '"' || *p == '\'')
         return cut(cursor, TOKEN_STRING, p, skip_string(p));
-    if (*p == '@') {
-        const char *end = p + 1;
-        while (is_ascii_letter(*end) || is_digit(*end) || *end == '-' || *end == '_')
-            end++;
-        return cut_prefixed(cursor, TOKEN_LANGUAGE, p + 1, end);
-    }
+    if (*p == '@')
+        return cut_prefixed(cursor, TOKEN_LANGUAGE, p + 1, skip_language(p + 1));
     const char *end = skip_number(p);
     return end ? cut(cursor, TOKEN_NUMBER, p, end) : cut(cursor, TOKEN_SYMBOL, p, skip_symbol(p));
+}
+
+/// Stops at a comment that may be more than one: Stardog obeys `#pragma`, and not every parser
+/// ends a line at a lone CR.
+static const char *skip_standard_space(const char *p)
+{
+    for (;;) {
+        p += strspn(p, " \t\r\n");
+        if (*p != '#' || strncmp(p, "#pragma", strlen("#pragma")) == 0)
+            return p;
+        const char *end = p + strcspn(p, "\r\n");
+        if (end[0] == '\r' && end[1] != '\n' && end[1])
+            return p;
+        p = end;
+    }
+}
+
+/// SPARQL 1.1 adds `:`, `%20` and escapes such as `\,` to a local name.
+static const char *skip_local_name(const char *p)
+{
+    const char *end = p;
+    for (bool is_first = true;; is_first = false) {
+        if (*p == '\\' && p[1] && strchr("_~.-!$&'()*+,;=/?#@%", p[1]))
+            end = p += 2;
+        else if (is_name_part(*p) || *p == ':' || *p == '%' || (*p == '-' && !is_first))
+            end = ++p;
+        else if (*p == '.' && !is_first)
+            p++;
+        else
+            return end;
+    }
+}
+
+/// A token whose text is `start` to `end`. If it has none, the character at the cursor is bad.
+static token take(const char **cursor, token_kind kind, const char *start, const char *end)
+{
+    const char *p = *cursor;
+    *cursor = end && end > start ? end : p + 1;
+    if (!end || end == start)
+        return (token){TOKEN_BAD, {p, 1}, false};
+    return (token){kind, {start, (size_t)(end - start)}, false};
+}
+
+static token take_angle(const char **cursor)
+{
+    const char *p = *cursor, *end = p + 1;
+    while ((unsigned char)*end > ' ' && !strchr("<>\"{}|^`", *end))
+        end++;
+    if (*end == '>') {
+        *cursor = end + 1;
+        return (token){TOKEN_IRI, {p + 1, (size_t)(end - p - 1)}, false};
+    }
+    // Some endpoints allow a space or a quote in an IRI.
+    end += strcspn(end, "<>\n");
+    if (is_letter(p[1]) && *end == '>')
+        return take(cursor, TOKEN_BAD, p, end + 1);
+    return take(cursor, TOKEN_SYMBOL, p, p[1] == '<' ? NULL : skip_symbol(p));
+}
+
+static token take_number_or_symbol(const char **cursor)
+{
+    const char *p = *cursor, *end = skip_number(p);
+    if (end)
+        return take(cursor, TOKEN_NUMBER, p, end - (end[-1] == '.'));
+    if (p[0] == '/' && (p[1] == '/' || p[1] == '*'))
+        return take(cursor, TOKEN_BAD, p, p + 2);
+    end = skip_symbol(p);
+    return take(cursor, TOKEN_SYMBOL, p, !end && strchr("|^?", *p) ? p + 1 : end);
+}
+
+token lexer_next_standard(const char **cursor)
+{
+    const char *p = *cursor = skip_standard_space(*cursor);
+    if (!*p)
+        return (token){TOKEN_END, {p, 0}, false};
+    if (*p == '#')
+        return take(cursor, TOKEN_BAD, p, p + strcspn(p, "\r\n"));
+    // Virtuoso's parameters.
+    if ((*p == '?' || *p == '$') && (p[1] == ':' || p[1] == '?'))
+        return take(cursor, TOKEN_BAD, p, p + 2);
+    if ((*p == '?' || *p == '$') && is_name_part(p[1]))
+        return take(cursor, TOKEN_VARIABLE, p + 1, skip_word(p + 1));
+    if (*p == '<')
+        return take_angle(cursor);
+    if (is_letter(*p) || *p == ':') {
+        const char *colon = skip_name(p), *end = skip_word(p);
+        if (*colon == ':')
+            return take(cursor, TOKEN_NAME, p, skip_local_name(colon + 1));
+        // As one bad token, a.b.c is not scanned again from each of its words.
+        return take(cursor, end == colon ? TOKEN_WORD : TOKEN_BAD, p, colon);
+    }
+    if (p[0] == '_' && p[1] == ':')
+        return take(cursor, TOKEN_BLANK, p + 2, skip_name(p + 2));
+    if (*p == '"' || *p == '\'') {
+        const char *end = skip_string(p);
+        if (!end)
+            return take(cursor, TOKEN_BAD, p, p + strlen(p));
+        // Parsers differ on which three of four quotes end a long string.
+        return take(cursor, *end == *p ? TOKEN_BAD : TOKEN_STRING, p, end);
+    }
+    if (*p == '@')
+        return take(cursor, TOKEN_LANGUAGE, p + 1, skip_language(p + 1));
+    return take_number_or_symbol(cursor);
+}
+
+bool lexer_sees_escapes(const char *text)
+{
+    return strstr(text, "\\u") || strstr(text, "\\U");
+}
+
+bool word_is(span word, const char *name)
+{
+    for (size_t i = 0; i < word.size; i++) {
+        char c = word.data[i];
+        if (!name[i] || name[i] != (c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c))
+            return false;
+    }
+    return !name[word.size];
 }

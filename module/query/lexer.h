@@ -1,7 +1,7 @@
-/// SPARQL text as tokens, cut where rasqal cuts it.
+/// SPARQL text as tokens, cut where rasqal cuts it or where the standard does.
 ///
 /// rasqal departs from the grammar (`//` and `/* */` are comments, and `<?b && ?c>` is an IRI).
-/// Two texts may share a key only if rasqal reads them alike, so this lexer departs with it.
+/// Two texts may share a key only if rasqal reads them alike, so `lexer_next` departs with it.
 #ifndef RDFCACHE_QUERY_LEXER_H
 #define RDFCACHE_QUERY_LEXER_H
 
@@ -30,9 +30,34 @@ typedef struct {
 /// Reads the token at `*cursor`, in a NUL-terminated text, and moves the cursor past it.
 token lexer_next(const char **cursor);
 
+/// Likewise by the grammar of SPARQL 1.1, and with `is_call` never set. What a known dialect reads
+/// in another way is TOKEN_BAD. The cursor moves past that too, but what follows may be misread.
+token lexer_next_standard(const char **cursor);
+
+/// Whether there is a \u escape. The standard decodes those before it cuts tokens; others, after.
+bool lexer_sees_escapes(const char *text);
+
+/// Ignores the case of ASCII letters, whatever the locale. `name` is in capitals.
+bool word_is(span word, const char *name);
+
+static inline bool token_is_word(token t, const char *name)
+{
+    return t.kind == TOKEN_WORD && word_is(t.text, name);
+}
+
+static inline bool token_is_iri_or_name(token t)
+{
+    return t.kind == TOKEN_IRI || t.kind == TOKEN_NAME;
+}
+
 static inline bool token_is_symbol(token t, char symbol)
 {
     return t.kind == TOKEN_SYMBOL && t.text.size == 1 && t.text.data[0] == symbol;
+}
+
+static inline bool token_is_one_of(token t, const char *symbols)
+{
+    return t.kind == TOKEN_SYMBOL && t.text.size == 1 && strchr(symbols, t.text.data[0]);
 }
 
 #endif
