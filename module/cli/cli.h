@@ -30,6 +30,8 @@ typedef enum {
     FLAG_ENTRIES,
     FLAG_POLICY,
     FLAG_COSTS,
+    FLAG_BUDGET,
+    FLAG_SLOTS,
     FLAG_JSON,
     FLAG_HELP,
     FLAG_COUNT,

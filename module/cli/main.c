@@ -91,7 +91,7 @@ static const subcommand subcommands[] = {
     {"purge", "[STORE]", "remove the entries", TAKES_STORE | TAKES_JSON, run_purge},
     {"check", "[STORE]", "verify the cache file and the store's entries", TAKES_STORE | TAKES_JSON,
      run_check},
-    {"simulate", "eviction TRACE", "compare the eviction policies on a trace",
+    {"simulate", "KIND TRACE", "compare the refresh or eviction policies on a trace",
      TAKES_SIMULATION | TAKES_JSON, run_simulation},
 };
 
