@@ -1,172 +1,39 @@
-// rdfcache simulate eviction
+// rdfcache simulate
 
-#include "cli/cli.h"
+#include "cli/simulate.h"
 
-#include "base/digest.h"
-#include "base/text.h"
-
-#include <errno.h>
-#include <jansson.h>
-#include <lzma.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <unistd.h>
-
-enum {
-    TRACE_MAX_SIZE = 1 << 30,
-    KEY_SIZE = 4,
+static const struct {
+    const char *name;
+    exit_code (*run)(const arguments *args, const char *path);
+} kinds[] = {
+    {"refresh", run_simulate_refresh},
+    {"eviction", run_simulate_eviction},
 };
 
-static bool decompress(span packed, buffer *out)
-{
-    lzma_stream stream = LZMA_STREAM_INIT;
-    lzma_ret code = lzma_stream_decoder(&stream, TRACE_MAX_SIZE, LZMA_CONCATENATED);
-    stream.next_in = (const uint8_t *)packed.data;
-    stream.avail_in = packed.size;
-    while (code == LZMA_OK && out->size <= TRACE_MAX_SIZE && buffer_reserve(out, 1 << 20)) {
-        stream.next_out = (uint8_t *)out->data + out->size;
-        stream.avail_out = 1 << 20;
-        code = lzma_code(&stream, LZMA_FINISH);
-        out->size = stream.total_out;
-    }
-    lzma_end(&stream);
-    return code == LZMA_STREAM_END;
-}
-
-/// Text would pass for keys, and give figures that mean nothing.
-static bool looks_like_text(span bytes)
-{
-    for (size_t i = 0; i < bytes.size; i++)
-        if ((bytes.data[i] < ' ' || bytes.data[i] > '~') &&
-            span_trim((span){bytes.data + i, 1}).size)
-            return false;
-    return true;
-}
-
-static exit_code read_trace(const char *path, buffer *trace)
-{
-    buffer raw = {0}, unpacked = {0};
-    problem why;
-    exit_code code = file_read(path, TRACE_MAX_SIZE, &raw, &why)
-                         ? COMPLAIN(EXIT_FAILED, "%s", why.text)
-                         : EXIT_OK;
-    bool is_packed = span_starts_with(buffer_span(&raw), (span){"\3757zXZ", 6});
-    if (!code && is_packed && !decompress(buffer_span(&raw), &unpacked))
-        code = COMPLAIN(EXIT_FAILED, "%s is a damaged xz file, or holds over 1G", path);
-    span keys = buffer_span(is_packed ? &unpacked : &raw);
-    if (!code && (keys.size % KEY_SIZE || looks_like_text(keys)))
-        code = COMPLAIN(EXIT_FAILED, "%s is not a trace of big-endian 32-bit keys", path);
-    for (reader in = reader_of(keys); !code && reader_has_more(&in);) {
-        rdfcache_access access = {0};
-        for (int i = 0; i < KEY_SIZE; i++)
-            access.key = access.key << 8 | read_byte(&in);
-        buffer_add_span(trace, BYTES_OF(access));
-    }
-    buffer_free(&raw);
-    buffer_free(&unpacked);
-    return !code && trace->failed ? COMPLAIN(EXIT_FAILED, "out of memory") : code;
-}
-
-/// Skewed costs are spread evenly over the logarithm from 0.1 to 100 ms, as BSBM's are, and have
-/// nothing to do with a key's popularity.
-static void set_costs(rdfcache_access *trace, size_t length, bool skewed)
-{
-    for (size_t i = 0; i < length; i++) {
-        double share = (double)(hash_of(BYTES_OF(trace[i].key), 0) >> 11) / 0x1p53;
-        trace[i].cost = (uint64_t)(skewed ? 1e5 * pow(1000, share) : 1e6);
-    }
-}
-
-static bool is_chosen(const char *choice, const char *name)
-{
-    return !choice || strcmp(choice, name) == 0;
-}
-
-static rdfcache_status run_all(const arguments *args, const char *dir, uint64_t entries,
-                               buffer *accesses, json_t *runs)
-{
-    static const char *const policies[] = {"benefit", "acr", "lru", "lfu"};
-    static const char *const costs[] = {"equal", "skewed"};
-    rdfcache_access *trace = (rdfcache_access *)accesses->data;
-    size_t length = accesses->size / sizeof *trace;
-    rdfcache_status status = RDFCACHE_OK;
-    for (size_t c = 0; c < COUNT_OF(costs); c++) {
-        if (!is_chosen(args->values[FLAG_COSTS], costs[c]))
-            continue;
-        set_costs(trace, length, c == 1);
-        for (size_t p = 0; !status && p < COUNT_OF(policies); p++) {
-            if (!is_chosen(args->values[FLAG_POLICY], policies[p]))
-                continue;
-            char *json;
-            status = rdfcache_simulate_eviction(dir, policies[p], entries, trace, length, &json);
-            json_t *run = status ? NULL : json_loads(json, 0, NULL);
-            if (!status && (json_array_append_new(runs, run) ||
-                            json_object_set_new(run, "costs", json_string(costs[c]))))
-                status = RDFCACHE_NO_MEMORY;
-            rdfcache_free(json);
-        }
-    }
-    return status;
-}
-
-static exit_code print_runs(const arguments *args, uint64_t entries, size_t length, json_t *runs)
-{
-    if (json_array_size(runs) == 0)
-        return COMPLAIN(EXIT_MISUSE, "--policy takes benefit, acr, lru or lfu, and --costs takes "
-                                     "equal or skewed");
-    if (args->values[FLAG_JSON]) {
-        json_t *report = json_pack("{sI sI sO}", "accesses", (json_int_t)length, "entries",
-                                   (json_int_t)entries, "runs", runs);
-        char *json = json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(6));
-        json_decref(report);
-        return print_report(args, json ? RDFCACHE_OK : RDFCACHE_NO_MEMORY, json);
-    }
-    printf("%zu accesses, room for %llu entries\n\ncosts   policy     hits  time saved\n", length,
-           (unsigned long long)entries);
-    for (size_t i = 0; i < json_array_size(runs); i++) {
-        const json_t *run = json_array_get(runs, i);
-        printf("%-8s%-8s%6.1f%%%11.1f%%\n", json_string_value(json_object_get(run, "costs")),
-               json_string_value(json_object_get(run, "policy")),
-               100 * json_number_value(json_object_get(run, "hit_share")),
-               100 * json_number_value(json_object_get(run, "saved_share")));
-    }
-    return EXIT_OK;
-}
-
-static exit_code simulate_in_scratch(const arguments *args, uint64_t entries, buffer *trace)
-{
-    const char *parent = getenv("TMPDIR");
-    buffer dir = {0};
-    buffer_printf(&dir, "%s/rdfcache-XXXXXX%c", parent && *parent ? parent : "/tmp", 0);
-    json_t *runs = json_array();
-    exit_code code;
-    if (dir.failed || !runs || !mkdtemp(dir.data)) {
-        code = COMPLAIN(EXIT_FAILED, "cannot make a scratch folder: %s", strerror(errno));
-    } else {
-        rdfcache_status status = run_all(args, dir.data, entries, trace, runs);
-        (void)rmdir(dir.data);
-        code = status ? COMPLAIN(EXIT_FAILED, "%s", rdfcache_strerror(status))
-                      : print_runs(args, entries, trace->size / sizeof(rdfcache_access), runs);
-    }
-    json_decref(runs);
-    buffer_free(&dir);
-    return code;
-}
+/// The flags that only one kind reads. Another would ignore them in silence.
+static const struct {
+    flag flag;
+    const char *name;
+    const char *kind;
+} own_flags[] = {
+    {FLAG_BUDGET, "budget", "refresh"},
+    {FLAG_SLOTS, "slots", "refresh"},
+    {FLAG_ENTRIES, "entries", "eviction"},
+    {FLAG_COSTS, "costs", "eviction"},
+};
 
 exit_code run_simulate(const arguments *args)
 {
-    if (args->operand_count != 2 || strcmp(args->operands[0], "eviction") != 0)
-        return COMPLAIN(EXIT_MISUSE, "write rdfcache simulate eviction TRACE");
-    const char *given = args->values[FLAG_ENTRIES] ? args->values[FLAG_ENTRIES] : "1200";
-    char *end;
-    long long entries = strtoll(given, &end, 10);
-    if (*end || entries < 1)
-        return COMPLAIN(EXIT_MISUSE, "--entries '%s' is not a number above 0", given);
-    buffer trace = {0};
-    exit_code code = read_trace(args->operands[1], &trace);
-    if (!code)
-        code = simulate_in_scratch(args, (uint64_t)entries, &trace);
-    buffer_free(&trace);
-    return code;
+    for (size_t k = 0; args->operand_count == 2 && k < COUNT_OF(kinds); k++) {
+        if (strcmp(args->operands[0], kinds[k].name) != 0)
+            continue;
+        for (size_t f = 0; f < COUNT_OF(own_flags); f++)
+            if (args->values[own_flags[f].flag] && strcmp(own_flags[f].kind, kinds[k].name) != 0)
+                return COMPLAIN(EXIT_MISUSE, "--%s is for simulate %s", own_flags[f].name,
+                                own_flags[f].kind);
+        return kinds[k].run(args, args->operands[1]);
+    }
+    for (size_t k = 0; k < COUNT_OF(kinds); k++)
+        say("%s rdfcache simulate %s TRACE", k ? "   or" : "write", kinds[k].name);
+    return EXIT_MISUSE;
 }
