@@ -112,3 +112,33 @@ rdfcache_status text_read(const char *path, size_t limit, buffer *out, problem *
     buffer_free(&raw);
     return status;
 }
+
+span text_without_mark(span text)
+{
+    span mark = span_of("\xef\xbb\xbf");
+    return span_starts_with(text, mark) ? span_from(text, mark.size) : text;
+}
+
+bool text_is(span text, const char *lower)
+{
+    if (text.size != strlen(lower))
+        return false;
+    for (size_t i = 0; i < text.size; i++) {
+        bool is_upper = text.data[i] >= 'A' && text.data[i] <= 'Z';
+        if (text.data[i] + (is_upper ? 'a' - 'A' : 0) != lower[i])
+            return false;
+    }
+    return true;
+}
+
+const char *syntax_by_suffix(const char *path)
+{
+    static const struct {
+        const char *suffix, *syntax;
+    } known[] = {{".ttl", "turtle"}, {".n3", "turtle"},  {".nt", "ntriples"}, {".nq", "nquads"},
+                 {".trig", "trig"},  {".rdf", "rdfxml"}, {".owl", "rdfxml"}};
+    for (size_t i = 0; i < COUNT_OF(known); i++)
+        if (text_is(span_of(strrchr(path, '.')), known[i].suffix))
+            return known[i].syntax;
+    return NULL;
+}

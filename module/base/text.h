@@ -18,4 +18,13 @@ rdfcache_status text_read(const char *path, size_t limit, buffer *out, problem *
 /// The size of the well-formed UTF-8 character that `text` starts with, or 0.
 size_t utf8_size(span text);
 
+/// Without a UTF-8 byte-order mark.
+span text_without_mark(span text);
+
+/// Whether `text` is `lower`, but for the case of ASCII letters, in any locale.
+bool text_is(span text, const char *lower);
+
+/// The name of the raptor parser for a file with this suffix, or NULL.
+const char *syntax_by_suffix(const char *path);
+
 #endif

@@ -16,16 +16,10 @@ bool holds_graphs(const arguments *args, const data_file *file)
 
 static const char *syntax_of(const workspace *w, const char *path, span text)
 {
-    static const struct {
-        const char *suffix, *syntax;
-    } known[] = {{".ttl", "turtle"}, {".n3", "turtle"},  {".nt", "ntriples"}, {".nq", "nquads"},
-                 {".trig", "trig"},  {".rdf", "rdfxml"}, {".owl", "rdfxml"}};
-    const char *dot = strrchr(path, '.');
     if (w->args->values[FLAG_FORMAT])
         return w->args->values[FLAG_FORMAT];
-    for (size_t i = 0; dot && i < COUNT_OF(known); i++)
-        if (strcasecmp(dot, known[i].suffix) == 0)
-            return known[i].syntax;
+    if (syntax_by_suffix(path))
+        return syntax_by_suffix(path);
     const char *guess =
         raptor_world_guess_parser_name(librdf_world_get_raptor(w->world), NULL, NULL,
                                        (const void *)text.data, text.size, (const void *)path);
