@@ -1,0 +1,43 @@
+/// The body of a response, read into the layout of result/result.h.
+///
+/// A body is read whole or not at all. Reading logs nothing, fetches nothing, opens no file and
+/// leaves the world as it was. Virtuoso's lasting blank node nodeID://b1 in a table is labelled
+/// nodeIDb1; any other blank node gets a label that no other reading gives.
+#ifndef RDFCACHE_RESULT_RESPONSE_H
+#define RDFCACHE_RESULT_RESPONSE_H
+
+#include "base/stop.h"
+#include "query/remote.h"
+
+#define RESPONSE_SUBJECT "the response"
+#define LASTING_BLANK_PREFIX "nodeID://"
+#define LASTING_LABEL_PREFIX "nodeID"
+
+typedef struct {
+    librdf_world *world;
+    span body;
+    span content_type; ///< with any parameters; may be empty
+    const char *base;  ///< the URL that it came from
+    stop stop;
+} response;
+
+/// Why a body was not read. They are apart because a server may echo a credential.
+typedef struct {
+    problem why;    ///< quotes nothing, and starts with RESPONSE_SUBJECT
+    problem detail; ///< a parser's own words, which may quote the body; may be empty
+} response_fault;
+
+/// Reads the answer to a query into `result`, which must be empty and stays so after a failure.
+/// Fails with RDFCACHE_INCOMPLETE, RDFCACHE_INTERRUPTED or RDFCACHE_NO_MEMORY.
+rdfcache_status response_read_answer(const response *in, const query_key *key, remote_shape shape,
+                                     buffer *result, response_fault *fault);
+
+/// The same for an RDF document. With a NULL `syntax` it goes by the media type, then by the
+/// suffix of `path`, then by the content.
+rdfcache_status response_read_document(const response *in, const char *syntax, const char *path,
+                                       buffer *graph, response_fault *fault);
+
+/// Whether the media type or the first tag says so.
+bool response_is_html(const response *in);
+
+#endif
