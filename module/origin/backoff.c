@@ -14,35 +14,32 @@ static uint64_t least(uint64_t a, uint64_t b)
     return a < b ? a : b;
 }
 
-static bool read_retry_after(const http_reply *reply, uint64_t *wait)
+/// 0 if there is none.
+static uint64_t retry_after(const http_reply *reply)
 {
     uint64_t seconds;
     if (reply->code != 429 && reply->code != 503)
-        return false;
+        return 0;
     if (!http_field_number(reply, "retry-after", &seconds)) {
         // The date is on the server's clock, so it is measured from the server's own.
         time_t then = http_field_date(reply, "retry-after"), now = http_field_date(reply, "date");
-        if (then < 0)
-            return false;
         if (now < 0)
             now = (time_t)(clock_wall_ns() / SECOND);
         seconds = then > now ? (uint64_t)(then - now) : 0;
     }
-    *wait = least(seconds, LONGEST_RETRY_AFTER_SECONDS) * SECOND;
-    return true;
+    return least(seconds, LONGEST_RETRY_AFTER_SECONDS) * SECOND;
 }
 
 void backoff_fail(backoff *b, const http_reply *reply, uint64_t spent, uint64_t now)
 {
-    uint64_t pause = b->pause ? 2 * b->pause : FIRST_PAUSE, told = 0;
+    uint64_t pause = b->pause ? 2 * b->pause : FIRST_PAUSE, told = retry_after(reply);
     // Finding out that a host drops packets takes the whole time-out, so do it seldom.
     if (!reply->was_sent && spent > pause)
         pause = spent;
     // A 500 is most often one query's fault, and the server is up: no other query fails for it.
     b->pause = least(pause, reply->code == 500 ? PATIENCE : LONGEST_PAUSE);
-    b->was_told = read_retry_after(reply, &told);
+    b->was_told = told != 0;
     b->ready_at = now + (told ? told : b->pause);
-    b->was_told &= told || b->pause <= PATIENCE;
 }
 
 bool backoff_is_worth_waiting(const backoff *b, uint64_t deadline, uint64_t now)

@@ -4,6 +4,7 @@
 #include "result/json.h"
 #include "result/markup.h"
 #include "result/quiet.h"
+#include "result/turtle.h"
 
 #include <stdio.h>
 
@@ -79,36 +80,6 @@ static void on_statement(void *data, raptor_statement *found)
     reading_check_growth(r, r->writer.bytes.size);
 }
 
-static bool is_tag_character(char c)
-{
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '-' ||
-           c == '_' || c == '\\' || (c & 0x80);
-}
-
-/// Whether the @ at `at` may start a language tag, and that is too long.
-static bool is_long_tag(span text, size_t at)
-{
-    size_t end = at + 1;
-    while (end < text.size && end - at <= LANGUAGE_MAX_SIZE + 1 && is_tag_character(text.data[end]))
-        end++;
-    return end - at > LANGUAGE_MAX_SIZE + 1 && at && strchr("\"' \t\r\n", text.data[at - 1]);
-}
-
-/// For Turtle and its kin.
-static void vet_text(reading *r, span text)
-{
-    for (size_t i = 0; i < text.size && !r->status; i++) {
-        if (text.data[i] == '@' && is_long_tag(text, i))
-            reading_fail_language(r);
-        if (text.data[i] != '\\')
-            continue;
-        span escape = span_from(text, ++i);
-        if (span_starts_with(escape, span_of("u0000")) ||
-            span_starts_with(escape, span_of("U00000000")))
-            reading_fail(r, "has a NUL in a term, where raptor would cut it; mend the data", NULL);
-    }
-}
-
 static void feed(graph_reader *g, span text, bool is_end)
 {
     if (reading_goes_on(g->reading) &&
@@ -124,32 +95,6 @@ static void feed_chunks(graph_reader *g, span text)
     feed(g, (span){"", 0}, true);
 }
 
-/// Takes a line of N-Triples or N-Quads from `*text`, and gives it without its comment. False if
-/// that is neither empty nor ends as a statement does.
-static bool take_line(span *text, span *statement)
-{
-    size_t end = 0, comment = SIZE_MAX;
-    char closer = 0;
-    bool is_escaped = false;
-    for (; end < text->size && text->data[end] != '\n' && text->data[end] != '\r'; end++) {
-        char c = text->data[end];
-        if (comment != SIZE_MAX || is_escaped)
-            is_escaped = false;
-        else if (c == '\\')
-            is_escaped = true;
-        else if (closer)
-            closer = (char)(c == closer ? 0 : closer);
-        else if (c == '#')
-            comment = end;
-        else if (c == '"' || c == '<')
-            closer = c == '"' ? '"' : '>';
-    }
-    *statement = span_trim((span){text->data, comment < end ? comment : end});
-    end += span_starts_with(span_from(*text, end), span_of("\r\n"));
-    *text = span_from(*text, end + (end < text->size));
-    return !closer && (!statement->size || statement->data[statement->size - 1] == '.');
-}
-
 /// raptor takes a line that was cut before its full stop, and after a comment with an apostrophe
 /// it silently skips lines.
 static void feed_lines(graph_reader *g, span text)
@@ -157,7 +102,7 @@ static void feed_lines(graph_reader *g, span text)
     buffer chunk = {0};
     for (int line = 1; text.size && !g->reading->status; line++) {
         span statement;
-        if (!take_line(&text, &statement))
+        if (!turtle_take_line(&text, &statement))
             fail_syntax(g, line, "a statement does not end with a full stop");
         // raptor lets go of what it has read only when a chunk ends within a line.
         if (line > 1)
@@ -190,10 +135,11 @@ static void parse_text(graph_reader *g)
         json_vet(r, text);
         feed_chunks(g, text);
     } else if (span_trim(text).size) {
-        vet_text(r, text);
+        turtle_prepare(r, &decoded);
+        text = buffer_span(&decoded);
         if (strcmp(g->syntax, "ntriples") == 0 || strcmp(g->syntax, "nquads") == 0)
             feed_lines(g, text);
-        else // Turtle is misread where a chunk ends within a long literal.
+        else // raptor parses Turtle only once it has all of it, and cannot be stopped then.
             feed(g, text, true);
     }
     buffer_free(&decoded);

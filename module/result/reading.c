@@ -69,9 +69,9 @@ static bool has_nul(span text)
 static bool is_lasting(const reading *r, span label)
 {
     span start = span_of(LASTING_BLANK_PREFIX "b");
-    return r->writer.summary.type != RASQAL_QUERY_RESULTS_GRAPH && span_starts_with(label, start) &&
-           label.size > start.size && label.size <= start.size + 20 &&
-           is_made_of(span_from(label, start.size), DIGITS);
+    return r->writer.summary.type != RASQAL_QUERY_RESULTS_GRAPH && label.data &&
+           span_starts_with(label, start) && label.size > start.size &&
+           label.size <= start.size + 20 && is_made_of(span_from(label, start.size), DIGITS);
 }
 
 static void write_blank(const reading *r, span given, buffer *out)

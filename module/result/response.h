@@ -3,6 +3,7 @@
 /// A body is read whole or not at all. Reading logs nothing, fetches nothing, opens no file and
 /// leaves the world as it was. Virtuoso's lasting blank node nodeID://b1 in a table is labelled
 /// nodeIDb1; any other blank node gets a label that no other reading gives.
+/// Turtle and TriG heed `stop` only when raptor has run through them.
 #ifndef RDFCACHE_RESULT_RESPONSE_H
 #define RDFCACHE_RESULT_RESPONSE_H
 
