@@ -4,6 +4,7 @@ maths = cc.find_library('m')
 base_deps = rdf_deps + [dependency('libxxhash')]
 core_deps = base_deps + [
   jansson, maths, dependency('lmdb'), dependency('inih'), dependency('sqlite3'),
+  dependency('libcurl', version: '>= 7.87'), dependency('libxml-2.0'), dependency('zlib'),
   dependency('threads'), cc.find_library('dl', required: false),
 ]
 cc.has_header('uthash.h', required: true)
@@ -15,20 +16,28 @@ base = static_library('base',
 
 core_sources = files(
   'base/internals.c', 'base/table.c',
-  'query/key.c', 'query/keywords.c', 'query/lexer.c', 'query/outline.c', 'query/pattern.c',
-  'query/planner.c', 'query/rules.c', 'query/term.c',
-  'result/result.c',
+  'query/dialect.c', 'query/key.c', 'query/keywords.c', 'query/lexer.c', 'query/normalizer.c',
+  'query/outline.c', 'query/pattern.c', 'query/planner.c', 'query/remote.c', 'query/rules.c',
+  'query/scanner.c', 'query/survey.c', 'query/term.c',
+  'result/characteristic.c', 'result/compare.c', 'result/graph.c', 'result/grid.c', 'result/json.c',
+  'result/mapping.c', 'result/markup.c', 'result/numbering.c', 'result/partition.c',
+  'result/quiet.c', 'result/reading.c', 'result/response.c', 'result/result.c', 'result/sketch.c',
+  'result/turtle.c', 'result/web.c', 'result/xml.c',
   'store/audit.c', 'store/counters.c', 'store/datafile.c', 'store/entries.c', 'store/folder.c',
   'store/links.c', 'store/policy.c', 'store/records.c', 'store/simulation.c',
-  'origin/bdb.c', 'origin/change.c', 'origin/history.c', 'origin/memory.c', 'origin/origin.c',
-  'origin/server.c', 'origin/sqlite.c',
+  'origin/address.c', 'origin/backoff.c', 'origin/bdb.c', 'origin/change.c', 'origin/document.c',
+  'origin/endpoint.c', 'origin/history.c', 'origin/http.c', 'origin/memory.c', 'origin/origin.c',
+  'origin/quote.c', 'origin/server.c', 'origin/sqlite.c', 'origin/transfer.c',
   'validity/graphs.c', 'validity/join.c', 'validity/judge.c', 'validity/merge.c',
   'validity/search.c',
   'cache/cache.c', 'cache/config.c', 'cache/lookup.c', 'cache/modules.c', 'cache/objects.c',
   'cache/options.c',
+  'schedule/adaptive.c', 'schedule/pagerank.c', 'schedule/prior.c', 'schedule/ranking.c',
+  'schedule/simulation.c', 'schedule/track.c',
   'redland/admin.c', 'redland/api.c', 'redland/deadline.c', 'redland/explain.c', 'redland/hook.c',
   'redland/live.c', 'redland/rebuild.c', 'redland/recorder.c', 'redland/replay.c',
-  'redland/report.c', 'redland/shadow.c', 'redland/storage.c', 'redland/writers.c',
+  'redland/report.c', 'redland/shadow.c', 'redland/simulate.c', 'redland/storage.c',
+  'redland/writers.c',
 )
 core = static_library('core', core_sources,
   include_directories: module_include, dependencies: core_deps, gnu_symbol_visibility: 'hidden')
@@ -56,7 +65,7 @@ plugin_dir = meson.current_build_dir()
 
 command = executable('rdfcache',
   'cli/arguments.c', 'cli/data.c', 'cli/main.c', 'cli/print.c', 'cli/query.c', 'cli/simulate.c',
-  'cli/workspace.c',
+  'cli/simulate_eviction.c', 'cli/simulate_refresh.c', 'cli/trace.c', 'cli/workspace.c',
   include_directories: module_include, link_with: base,
   dependencies: base_deps + [library_dep, jansson, maths, dependency('liblzma')],
   install: true, install_rpath: rpath)

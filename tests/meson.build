@@ -25,7 +25,7 @@ leaky_env = test_env + {
 }
 no_plugin_env = test_env + {'REDLAND_MODULE_PATH': meson.current_build_dir()}
 
-foreach name : ['key', 'result', 'store']
+foreach name : ['adaptive', 'compare', 'key', 'ranking', 'remote', 'result', 'store']
   test(name, executable(name, 'unit' / name + '.c', dependencies: from_inside + [cmocka]),
     suite: 'unit', env: no_plugin_env, timeout: 300)
 endforeach
@@ -53,6 +53,18 @@ foreach name, suite : {'command': 'outside', 'programs': 'outside', 'install': '
       depends: [plugin, command, examples], timeout: 600)
   endif
 endforeach
+
+test('refresh', python, args: files('outside/refresh.py'), suite: 'outside', env: test_env,
+  depends: command, timeout: 600)
+
+raptor_env = no_plugin_env + {
+  'LSAN_OPTIONS': 'fast_unwind_on_malloc=0:print_suppressions=0:suppressions="@0@"'.format(
+    meson.current_source_dir() / 'support/raptor.supp'),
+}
+test('response', executable('response', 'unit/response.c', dependencies: from_inside + [cmocka]),
+  suite: 'unit', env: raptor_env, timeout: 300)
+test('protocol', python, args: files('outside/protocol.py'), suite: 'outside', env: raptor_env,
+  depends: executable('client', 'support/client.c', dependencies: from_inside), timeout: 300)
 
 test('w3c', executable('w3c', 'conformance/w3c.c', dependencies: from_outside),
   suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
@@ -92,5 +104,7 @@ foreach name, fault : {
     timeout: 600)
 endforeach
 
-executable('benchmarks', 'bench/bsbm.c', 'bench/checking.c', 'bench/main.c', 'bench/scale.c',
-  dependencies: from_outside)
+executable('benchmarks', 'bench/bsbm.c', 'bench/checking.c', 'bench/main.c', 'bench/ranking.c',
+  'bench/scale.c', dependencies: from_outside + [maths],
+  objects: core.extract_objects('schedule/adaptive.c', 'schedule/prior.c', 'schedule/ranking.c',
+    'schedule/track.c'))

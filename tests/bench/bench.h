@@ -30,5 +30,6 @@ void bench_writes(void);
 void bench_precision(void);
 void bench_checking(void);
 void bench_scale(void);
+void bench_ranking(void);
 
 #endif

@@ -43,11 +43,9 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(void);
-    } parts[] = {{"reads", bench_reads},
-                 {"writes", bench_writes},
-                 {"precision", bench_precision},
-                 {"checking", bench_checking},
-                 {"scale", bench_scale}};
+    } parts[] = {{"reads", bench_reads},         {"writes", bench_writes},
+                 {"precision", bench_precision}, {"checking", bench_checking},
+                 {"scale", bench_scale},         {"ranking", bench_ranking}};
     int ran = 0;
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         bool is_chosen = argc == 1;
