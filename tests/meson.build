@@ -88,6 +88,12 @@ foreach name, comparisons : {
     env: test_env, depends: plugin, timeout: 600)
 endforeach
 
+foreach run : [['manual', 'hashes'], ['manual', 'sqlite'], ['eager', 'memory'], ['thread', 'trees'],
+    ['thread', 'hashes'], ['thread', 'file'], ['thread', 'bdb'], ['thread', 'sqlite']]
+  test('random-' + '-'.join(run), random, args: ['--maintenance'] + run + ['1500'],
+    suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
+endforeach
+
 # The random test must catch each of these faults. A mutated file takes the place of its twin in
 # the static library, and no plugin is loaded.
 foreach name, fault : {

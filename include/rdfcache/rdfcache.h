@@ -57,6 +57,10 @@ RDFCACHE_API rdfcache_status rdfcache_register(librdf_world *world);
 RDFCACHE_API rdfcache_status rdfcache_counter(librdf_model *model, const char *name,
                                               uint64_t *value);
 
+/// How long ago the answer was computed, or asked of the endpoint. Over a local store it is right
+/// whatever its age. Returns RDFCACHE_NOT_A_CACHE for results that did not go through the cache.
+RDFCACHE_API rdfcache_status rdfcache_age(librdf_query_results *results, double *seconds);
+
 /// Exempts the entry for `query` from eviction, or ends that. The entry need not exist yet.
 /// A write invalidates a pinned entry like any other.
 RDFCACHE_API rdfcache_status rdfcache_pin(librdf_model *model, librdf_query *query, int pinned);

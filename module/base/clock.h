@@ -32,6 +32,13 @@ static inline uint64_t clock_wall_ns(void)
     return clock_read(CLOCK_REALTIME);
 }
 
+/// Never below 0, even after the clock was set back.
+static inline double seconds_since_wall(uint64_t time)
+{
+    uint64_t now = clock_wall_ns();
+    return now > time ? (double)(now - time) / (double)SECOND : 0;
+}
+
 /// A signal may cut the sleep short, so callers loop on their own condition.
 static inline void clock_sleep(uint64_t duration)
 {

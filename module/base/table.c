@@ -48,6 +48,13 @@ void *table_oldest(const table *map, digest *key)
     return map->items->value;
 }
 
+void *table_next(const void *value)
+{
+    const table_item *item = (const void *)((const char *)value - offsetof(table_item, value));
+    table_item *next = item->hh.next;
+    return next ? next->value : NULL;
+}
+
 void table_remove(table *map, digest key)
 {
     table_item *item = map->items ? find_item(map, key) : NULL;

@@ -17,6 +17,9 @@ void *table_add(table *map, digest key, size_t value_size);
 /// The value that was added first, and its key; NULL if the table is empty.
 void *table_oldest(const table *map, digest *key);
 
+/// The value that was added after `value`, or NULL.
+void *table_next(const void *value);
+
 void table_remove(table *map, digest key);
 size_t table_size(const table *map);
 void table_free(table *map);

@@ -2,8 +2,10 @@
 
 #include "base/clock.h"
 #include "base/internals.h"
+#include "base/options_text.h"
 #include "cache/modules.h"
 #include "cache/objects.h"
+#include "cache/remote_storage.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -52,6 +54,26 @@ static rdfcache_status init_origin(cache *c, problem *why)
         return FAIL_NO_MEMORY(why);
     c->origin.rules = buffer_span(&c->options.rules);
     return RDFCACHE_OK;
+}
+
+static rdfcache_status new_remote_backend(cache *c, problem *why)
+{
+    origin *o = &c->origin;
+    if (!c->options.endpoint.url)
+        return FAIL(why, RDFCACHE_INVALID,
+                    "the backend 'sparql' needs an endpoint; add endpoint='URL', with its quotes");
+    rdfcache_status status =
+        endpoint_new(c->world, &c->options.endpoint, &c->options.http, &c->endpoint, why);
+    if (status)
+        return status;
+    if (!c->options.max_age)
+        c->options.max_age = default_server_age;
+    digest viewer = endpoint_viewer(c->endpoint);
+    origin_identify(o, span_of(endpoint_name(c->endpoint)));
+    o->place = endpoint_place(c->endpoint);
+    o->id = digest_add(o->place, BYTES_OF(viewer));
+    o->backend = remote_storage_new(c);
+    return o->backend && !o->name.failed ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
 }
 
 static rdfcache_status open_folder(cache *c, bool can_cache, problem *why)
@@ -103,6 +125,8 @@ static bool default_to_memory(cache *c)
 static rdfcache_status new_backend(cache *c, problem *why)
 {
     const char *type = c->options.backend;
+    if (options_are_remote(&c->options))
+        return new_remote_backend(c, why);
     librdf_storage_factory *factory = modules_find_backend(c->world, type, why);
     if (!factory)
         return RDFCACHE_INVALID;
@@ -115,6 +139,22 @@ static rdfcache_status new_backend(cache *c, problem *why)
     if (!c->origin.backend)
         return FAIL(why, RDFCACHE_INVALID, "the backend '%s' refused its name or options", type);
     return RDFCACHE_OK;
+}
+
+/// Takes it from its options on. A clone brings its backend along.
+static rdfcache_status assemble(cache *c, librdf_storage *to_clone, bool can_cache, problem *why)
+{
+    c->knows_redland = can_cache;
+    rdfcache_status status = init_origin(c, why);
+    if (!status && !to_clone)
+        status = new_backend(c, why);
+    else if (!status && (c->origin.kind == &endpoint_origin ||
+                         !(c->origin.backend = librdf_new_storage_from_storage(to_clone))))
+        status = FAIL(why, RDFCACHE_INVALID, "the backend '%s' cannot be cloned", c->origin.type);
+    if (!status)
+        status = open_folder(c, can_cache, why);
+    c->origin.is_watched = c->has_folder;
+    return status;
 }
 
 rdfcache_status cache_new(librdf_world *world, const char *name, librdf_hash *given, bool can_cache,
@@ -132,14 +172,7 @@ rdfcache_status cache_new(librdf_world *world, const char *name, librdf_hash *gi
     rdfcache_status status = options_take(given, &c->options, why);
     if (!status && ((name && !c->name) || !default_to_memory(c)))
         status = FAIL_NO_MEMORY(why);
-    if (!status)
-        status = init_origin(c, why);
-    if (!status)
-        status = new_backend(c, why);
-    if (!status)
-        status = open_folder(c, can_cache, why);
-    c->origin.is_watched = c->has_folder;
-    return status;
+    return status ? status : assemble(c, NULL, can_cache, why);
 }
 
 rdfcache_status cache_clone(const cache *original, cache **out, problem *why)
@@ -154,12 +187,47 @@ rdfcache_status cache_clone(const cache *original, cache **out, problem *why)
     if (!options_copy(&original->options, &c->options) || !c->backend_options ||
         (original->name && !c->name))
         return FAIL_NO_MEMORY(why);
-    rdfcache_status status = init_origin(c, why);
-    if (!status && !(c->origin.backend = librdf_new_storage_from_storage(original->origin.backend)))
-        status = FAIL(why, RDFCACHE_INVALID, "the backend '%s' cannot be cloned", c->origin.type);
+    return assemble(c, original->origin.backend, original->knows_redland, why);
+}
+
+/// The twin must not create the store, nor parse its file again.
+static rdfcache_status address_twin(const cache *original, cache *c, problem *why)
+{
+    const origin *o = &original->origin;
+    char *text = options_text(original->backend_options, (const char *const[]){"new", NULL});
+    c->backend_options = text ? librdf_new_hash_from_string(c->world, NULL, text) : NULL;
+    librdf_free_memory(text);
+    if (!c->backend_options ||
+        (o->kind == &file_origin && (options_set(&c->options, "backend", "memory", NULL, why) ||
+                                     !origin_set_option(c->backend_options, "contexts", NULL))))
+        return FAIL_NO_MEMORY(why);
+    buffer name = {0};
+    buffer_add_span(&name, span_of(original->name));
+    bool can_have_one =
+        origin_is_in_memory(o) || o->kind->address_twin(o, &name, c->backend_options);
+    c->name = strdup(buffer_text(&name));
+    bool is_whole = c->name && !name.failed;
+    buffer_free(&name);
+    if (!can_have_one)
+        return FAIL(why, RDFCACHE_INVALID, "this %s store cannot be opened a second time", o->type);
+    return is_whole ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
+}
+
+rdfcache_status cache_twin(const cache *original, librdf_world *world, cache **out, problem *why)
+{
+    cache *c = *out = calloc(1, sizeof *c);
+    if (!c || !options_copy(&original->options, &c->options))
+        return FAIL_NO_MEMORY(why);
+    c->world = world;
+    c->has_warned = true;
+    c->options.maintenance = MAINTAIN_OFF;
+    // The folder's settings are the original's to make.
+    c->options.folder = (folder_settings){.policy = POLICY_COUNT};
+    rdfcache_status status = address_twin(original, c, why);
     if (!status)
-        status = open_folder(c, original->has_folder, why);
-    c->origin.is_watched = c->has_folder;
+        status = assemble(c, NULL, original->has_folder, why);
+    if (!status)
+        origin_make_twin(&c->origin, &original->origin);
     return status;
 }
 
@@ -169,6 +237,7 @@ void cache_free(cache *c)
         return;
     objects_free(c);
     origin_free(&c->origin);
+    endpoint_free(c->endpoint);
     if (c->has_folder)
         folder_close(&c->folder);
     options_free(&c->options);

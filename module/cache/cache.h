@@ -11,17 +11,27 @@ typedef struct {
     options options;
     folder folder;
     origin origin;
+    endpoint *endpoint; ///< NULL unless the backend is `sparql`
+
+    librdf_storage *storage; ///< that it is the instance of
+    librdf_model *model;     ///< the last that opened it; NULL while it is closed
+    struct upkeep *upkeep;   ///< NULL until there is any; see redland/upkeep.h
+    void (*on_read)(struct upkeep *upkeep, digest id);
 
     // For clones.
     char *name;
     librdf_hash *backend_options;
 
     bool has_folder; ///< false if there is nowhere to keep one, or Redland is not as expected
+    bool knows_redland;
     bool has_warned;
 
     // What is under way.
-    int evaluating;           ///< rasqal is running, so the look-ups are its own
-    uint64_t lookup_deadline; ///< if not 0, rasqal is given no more triples after this
+    int evaluating; ///< rasqal is running, so the look-ups are its own
+    int readers;    ///< results and streams that a write would upset, as far as they are counted
+    bool has_passed_query_on;  ///< the latest, so a look-up may be rasqal's although none
+                               ///< `evaluating`
+    uint64_t last_computed_at; ///< of the latest answer that a reader was given
     uint64_t failed_lookups;
     log_watch object_watch; ///< while any object is open
     buffer open_objects;    ///< a stack; see objects.c
@@ -35,6 +45,9 @@ rdfcache_status cache_new(librdf_world *world, const char *name, librdf_hash *gi
 /// Clones the backend as Redland does: a new store of the same type, under the next name.
 rdfcache_status cache_clone(const cache *original, cache **out, problem *why);
 
+/// Makes a cache on the same data and folder in `world`, for another thread. It is not open yet.
+rdfcache_status cache_twin(const cache *original, librdf_world *world, cache **out, problem *why);
+
 void cache_free(cache *c);
 
 void cache_log(librdf_world *world, librdf_log_level level, const char *format, ...)
@@ -47,6 +60,12 @@ void cache_warn(cache *c);
 static inline void cache_count(cache *c, counter which, uint64_t amount)
 {
     c->folder.counts[which] += amount;
+}
+
+static inline void cache_note_read(cache *c, digest id)
+{
+    if (c->on_read)
+        c->on_read(c->upkeep, id);
 }
 
 /// The largest answer or object that is stored.

@@ -1,6 +1,7 @@
 #include "cache/config.h"
 
 #include "base/text.h"
+#include "cache/duties.h"
 #include "query/rules.h"
 
 #include <ctype.h>
@@ -12,11 +13,18 @@ enum {
     CONFIG_MAX_SIZE = 1 << 20
 };
 
+typedef enum {
+    IN_OPTIONS,
+    IN_EXCLUDE,
+    IN_DUTY,
+} section_kind;
+
 typedef struct {
     span rest;
     span line; ///< the one being parsed, whole and trimmed
     int number;
     const char *dir;
+    section_kind section;
     options *out;
     rdfcache_status status;
     problem *why;
@@ -37,15 +45,32 @@ static span trim(span text)
     return text.data ? text : (span){"", 0};
 }
 
-static bool is_known_section(span header)
+static bool is_word(span text, const char *word)
 {
-    const char *end = memchr(header.data, ']', header.size);
-    span name = trim((span){header.data + 1, end ? (size_t)(end - header.data - 1) : 0});
-    static const char *const names[] = {"cache", "rdfcache", "options", "exclude"};
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (name.size == strlen(names[i]) && strncasecmp(name.data, names[i], name.size) == 0)
-            return true;
-    return false;
+    return text.size == strlen(word) && strncasecmp(text.data, word, text.size) == 0;
+}
+
+static rdfcache_status begin_section(config_parser *p)
+{
+    const char *end = memchr(p->line.data, ']', p->line.size);
+    span title = trim((span){p->line.data + 1, end ? (size_t)(end - p->line.data - 1) : 0});
+    span kind = {title.data, 0};
+    while (kind.size < title.size && isalpha((unsigned char)title.data[kind.size]))
+        kind.size++;
+    span name = trim(span_from(title, kind.size));
+    if (name.size >= 2 && name.data[0] == '"' && name.data[name.size - 1] == '"')
+        name = (span){name.data + 1, name.size - 2};
+    p->section = is_word(title, "exclude") ? IN_EXCLUDE : IN_OPTIONS;
+    if (is_word(kind, "watch") || is_word(kind, "mirror")) {
+        p->section = IN_DUTY;
+        return duties_begin(&p->out->duties, is_word(kind, "mirror"), name, p->number, p->why);
+    }
+    if (p->section == IN_EXCLUDE || is_word(title, "cache") || is_word(title, "rdfcache") ||
+        is_word(title, "options"))
+        return RDFCACHE_OK;
+    return FAIL(p->why, RDFCACHE_INVALID,
+                "%.*s is not a section; write [cache], [exclude], [watch NAME] or [mirror NAME]",
+                (int)p->line.size, p->line.data);
 }
 
 /// Gives inih each line trimmed, since it takes an indented one for a continuation. Its buffer is
@@ -62,16 +87,15 @@ static char *next_line(char *out, int size, void *data)
     p->rest = span_from(p->rest, length);
     p->rest = span_from(p->rest, span_starts_with(p->rest, span_of("\r\n")) ? 2 : p->rest.size > 0);
     p->number++;
-    if (span_starts_with(p->line, span_of("[")) && !is_known_section(p->line))
-        p->status =
-            FAIL(p->why, RDFCACHE_INVALID, "%.*s is not a section; write [cache] or [exclude]",
-                 (int)p->line.size, p->line.data);
+    if (span_starts_with(p->line, span_of("[")))
+        p->status = begin_section(p);
     int shown = p->line.size < (size_t)size - 2 ? (int)p->line.size : size - 2;
     return snprintf(out, (size_t)size, "%.*s\n", shown, p->line.data) < 0 ? NULL : out;
 }
 
-/// The text after the separator, without a comment or the quotes of an option string.
-static span value_of(span line)
+/// The text after the separator, without a comment or the quotes of an option string. In SPARQL
+/// a semicolon starts no comment.
+static span value_of(span line, bool is_sparql)
 {
     size_t start = 0;
     while (start < line.size && line.data[start] != '=' && line.data[start] != ':')
@@ -85,7 +109,7 @@ static span value_of(span line)
             i++;
         else if (quote ? c == quote : starts_word && (c == '"' || c == '\''))
             quote = (char)(quote ? 0 : c);
-        else if (!quote && i > 0 && starts_word && (c == ';' || c == '#'))
+        else if (!quote && !is_sparql && i > 0 && starts_word && (c == ';' || c == '#'))
             text.size = i;
     }
     text = trim(text);
@@ -96,17 +120,20 @@ static span value_of(span line)
 
 static int on_setting(void *data, const char *section, const char *name, const char *cut_value)
 {
+    (void)section;
     (void)cut_value;
     config_parser *p = data;
-    span value = value_of(p->line);
     span bare_name = trim(span_of(name));
+    span value = value_of(p->line, is_word(bare_name, "query"));
     char *key = strndup(bare_name.data, bare_name.size);
     char *text = strndup(value.data, value.size);
     for (char *c = key; c && *c; c++)
         *c = (char)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
     if (!key || !text)
         p->status = FAIL_NO_MEMORY(p->why);
-    else if (strcasestr(section, "exclude"))
+    else if (p->section == IN_DUTY)
+        p->status = duties_set(&p->out->duties, key, text, p->dir, p->why);
+    else if (p->section == IN_EXCLUDE)
         p->status = rules_add(&p->out->rules, key, text, p->why);
     else
         p->status = options_set(p->out, key, text, p->dir, p->why);
@@ -125,6 +152,8 @@ rdfcache_status config_read(const char *path, options *out, problem *why)
         *strrchr(dir, '/') = '\0';
     config_parser p = {.rest = buffer_span(&text), .dir = dir, .out = out, .why = why};
     int bad_line = status ? 0 : ini_parse_stream(next_line, &p, on_setting, &p);
+    if (!status && !bad_line && !p.status)
+        p.status = duties_check(&out->duties, &p.number, why);
     if (bad_line < 0)
         status = FAIL_NO_MEMORY(why);
     else if (bad_line && (!p.status || bad_line < p.number))

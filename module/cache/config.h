@@ -1,4 +1,4 @@
-/// The config file: options, and exclusion rules under [exclude].
+/// The config file: options, exclusion rules under [exclude], and each [watch] and [mirror].
 #ifndef RDFCACHE_CACHE_CONFIG_H
 #define RDFCACHE_CACHE_CONFIG_H
 

@@ -103,8 +103,8 @@ lookup_outcome lookup_find(cache *c, lookup *l)
                     c->folder.why.text);
     if (status || !found || (l->head.labels && l->head.labels != labels_hash(&c->origin)))
         return LOOKUP_ABSENT;
-    // An entry from the future, after the clock was set back, counts as very old.
-    if (c->options.max_age && clock_wall_ns() - l->head.computed_at > c->options.max_age)
+    l->has_answer = true;
+    if (c->options.max_age && lookup_age(l) > c->options.max_age + l->grace)
         return FAIL(&l->why, LOOKUP_STALE, "growing older than cache-max-age");
     l->was_judged = !known.has_now;
     return known.has_now || survives_changes(c, l, &known) ? LOOKUP_HIT : LOOKUP_STALE;
@@ -113,8 +113,11 @@ lookup_outcome lookup_find(cache *c, lookup *l)
 void lookup_record_hit(cache *c, const lookup *l)
 {
     cache_count(c, COUNT_KEPT, l->was_judged);
-    cache_count(c, COUNT_SAVED, l->head.cost / MICROSECOND);
-    touch *pending = folder_touch(&c->folder, l->id);
+    if (!l->is_refresh) {
+        cache_count(c, COUNT_SAVED, l->head.cost / MICROSECOND);
+        cache_note_read(c, l->id);
+    }
+    touch *pending = folder_touch(&c->folder, l->id, !l->is_refresh);
     if (pending && l->quality == STATE_SETTLED) {
         pending->computed = l->head.computed.state;
         pending->checked = l->now;
@@ -142,15 +145,63 @@ void lookup_record_stale(cache *c, const lookup *l)
 }
 
 typedef struct {
-    digest id;
-    const description *about;
+    const lookup *lookup;
+    const description *about; ///< NULL to leave the entry as it is
     span answer;
+    refresh first, latest; ///< each counts if it has a time
 } store_job;
+
+/// A refresh runs beside the readers, and must not replace what one of them stored meanwhile.
+static bool was_overtaken(store_txn *txn, const lookup *l)
+{
+    usage use;
+    return l->is_refresh && l->has_answer &&
+           (!entries_get_usage(txn, l->id, &use) || use.stage == ENTRY_EVICTED ||
+            !digest_equal(use.computed.state, l->head.computed.state));
+}
 
 static void write_entry(store_txn *txn, void *data)
 {
     const store_job *job = data;
-    entries_put(txn, job->id, job->about, job->answer);
+    const lookup *l = job->lookup;
+    if (was_overtaken(txn, l))
+        return;
+    if (job->about)
+        entries_put(txn, l->id, job->about, job->answer, !l->is_refresh);
+    if (job->latest.at)
+        entries_add_refresh(txn, l->id, job->first.at ? &job->first : NULL, &job->latest);
+}
+
+void lookup_record_refresh(cache *c, const lookup *l, const refresh *facts)
+{
+    store_job job = {.lookup = l, .latest = *facts};
+    (void)folder_write(&c->folder, entries_refresh_weight(), write_entry, &job);
+}
+
+static rdfcache_status write_measured(cache *c, store_job *job, const new_entry *entry)
+{
+    const lookup *l = job->lookup;
+    measurement own = {0};
+    const measurement *measured = entry->change;
+    if (!measured && l->has_answer && entry->has_result && entry->about.language.size &&
+        measure_results(lookup_result(l), entry->result, &own))
+        measured = &own;
+    if (measured && l->has_answer)
+        job->first = (refresh){.at = l->head.computed_at,
+                               .cost = l->head.cost,
+                               .size = measured->size_before,
+                               .is_first = true};
+    if (measured) {
+        job->latest = measured->facts;
+        job->latest.at = l->began_at;
+        job->latest.cost = entry->cost;
+        cache_count(c, COUNT_REFRESH_CHANGES, l->is_refresh && measured->facts.has_changed);
+    }
+    uint64_t weight =
+        entries_weight(job->about, job->answer.size) + (measured ? entries_refresh_weight() : 0);
+    rdfcache_status status = folder_write(&c->folder, weight, write_entry, job);
+    measurement_free(&own);
+    return status;
 }
 
 static bool order_matters(span plans)
@@ -198,11 +249,10 @@ rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry)
         buffer_add_span(&answer, BYTES_OF(head));
         buffer_add_span(&answer, entry->result);
     }
-    store_job job = {l->id, about, buffer_span(&answer)};
-    rdfcache_status status =
-        answer.failed
-            ? RDFCACHE_NO_MEMORY
-            : folder_write(&c->folder, entries_weight(about, answer.size), write_entry, &job);
+    store_job job = {.lookup = l, .about = about, .answer = buffer_span(&answer)};
+    rdfcache_status status = answer.failed ? RDFCACHE_NO_MEMORY : write_measured(c, &job, entry);
+    if (!status && !l->is_refresh)
+        cache_note_read(c, l->id);
     cache_count(c, COUNT_STORED, !status && entry->has_result);
     buffer_free(&answer);
     return status;

@@ -3,6 +3,7 @@
 #define RDFCACHE_CACHE_LOOKUP_H
 
 #include "cache/cache.h"
+#include "cache/measure.h"
 
 typedef enum {
     LOOKUP_HIT,
@@ -25,8 +26,21 @@ typedef struct {
     buffer described;
     description about; ///< read if the store has changed, or if `wants_description`
     bool wants_description;
+    bool is_refresh; ///< no reader is waiting, so nothing counts as an access
+    uint64_t grace;  ///< how far past cache-max-age an answer is still a hit
+    bool has_answer; ///< even a stale one
     bool was_judged, took_too_long;
 } lookup;
+
+/// The query that an entry answers. It points into the description.
+static inline query_request request_of_description(const description *about)
+{
+    return (query_request){about->language.data,
+                           about->text.data,
+                           about->base.size ? about->base.data : NULL,
+                           true,
+                           {about->limit, about->offset}};
+}
 
 /// Notes the store's state and the id of its entry for `key`. False if the cache cannot be used.
 bool lookup_begin(cache *c, lookup *l, digest key);
@@ -40,7 +54,13 @@ static inline span lookup_result(const lookup *l)
     return span_from(buffer_span(&l->answer), sizeof(answer_head));
 }
 
-/// Counts a hit on the entry, and remembers that it is right in this state.
+/// An answer from the future, after the clock was set back, counts as very old.
+static inline uint64_t lookup_age(const lookup *l)
+{
+    return clock_wall_ns() - l->head.computed_at;
+}
+
+/// Counts a hit on the entry unless it is a refresh, and remembers that it is right in this state.
 void lookup_record_hit(cache *c, const lookup *l);
 
 /// Drops the answer, after LOOKUP_STALE.
@@ -56,10 +76,14 @@ typedef struct {
     bool spells_labels; ///< it may hold or depend on the text of a blank node's label
     bool has_result;    ///< if not, only the description is stored, with its note
     span result;
+    const measurement *change; ///< if NULL, a query's result is compared with the stale answer
 } new_entry;
 
 /// Returns RDFCACHE_UNCACHEABLE if the state has changed or the entry is too large.
 rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry);
+
+/// Adds to the entry's refreshes, and leaves its answer alone.
+void lookup_record_refresh(cache *c, const lookup *l, const refresh *facts);
 
 void lookup_free(lookup *l);
 

@@ -2,6 +2,8 @@
 
 #include "base/options_text.h"
 #include "cache/config.h"
+#include "cache/duties.h"
+#include "cache/quantity.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -11,42 +13,8 @@ typedef struct {
     options *out;
     const char *text;
     const char *from;
+    void *field;
 } assignment;
-
-typedef struct {
-    const char *suffix;
-    double scale;
-} unit;
-
-/// Reads a number and its unit. Not strtod, which would follow the host's locale.
-static bool parse_quantity(const char *text, const unit *units, double *quantity)
-{
-    double number = 0, divisor = 0;
-    bool has_digit = false;
-    for (; (*text >= '0' && *text <= '9') || (*text == '.' && divisor == 0); text++) {
-        divisor = *text == '.' ? 1 : divisor * 10;
-        number = *text == '.' ? number : number * 10 + (*text - '0');
-        has_digit |= *text != '.';
-    }
-    text += strspn(text, " \t");
-    while (units->suffix && strcasecmp(units->suffix, text) != 0)
-        units++;
-    *quantity = number / (divisor > 0 ? divisor : 1) * units->scale;
-    return has_digit && units->suffix && *quantity < 1e18;
-}
-
-static bool parse_size(const char *text, uint64_t *size)
-{
-    static const unit units[] = {
-        {"", 1},         {"B", 1},       {"K", 0x1p10},   {"KB", 0x1p10},  {"KiB", 0x1p10},
-        {"M", 0x1p20},   {"MB", 0x1p20}, {"MiB", 0x1p20}, {"G", 0x1p30},   {"GB", 0x1p30},
-        {"GiB", 0x1p30}, {"T", 0x1p40},  {"TB", 0x1p40},  {"TiB", 0x1p40}, {NULL, 0},
-    };
-    double bytes;
-    bool is_valid = parse_quantity(text, units, &bytes);
-    *size = is_valid ? (uint64_t)bytes : 0;
-    return is_valid;
-}
 
 static rdfcache_status valid_if(bool condition)
 {
@@ -66,32 +34,62 @@ static rdfcache_status set_backend(assignment a)
                                                    : RDFCACHE_INVALID;
 }
 
-static rdfcache_status set_dir(assignment a)
+rdfcache_status options_path(const char *text, const char *from, char **path)
 {
     const char *home = secure_getenv("HOME");
-    bool in_home = home && *home == '/' && a.text[0] == '~' && (a.text[1] == '/' || !a.text[1]);
-    if (!*a.text)
+    bool in_home = home && *home == '/' && text[0] == '~' && (text[1] == '/' || !text[1]);
+    if (!*text)
         return RDFCACHE_INVALID;
     // The host may change its working directory later.
-    char *here = *a.text == '/' || in_home || a.from ? NULL : getcwd(NULL, 0);
-    const char *start = in_home ? home : *a.text == '/' ? "" : a.from ? a.from : here;
-    char *path = NULL;
-    if (start && asprintf(&path, "%s%s%s", start, in_home || *a.text == '/' ? "" : "/",
-                          a.text + in_home) < 0)
-        path = NULL;
+    char *here = *text == '/' || in_home || from ? NULL : getcwd(NULL, 0);
+    const char *start = in_home ? home : *text == '/' ? "" : from ? from : here;
+    char *full = NULL;
+    if (start &&
+        asprintf(&full, "%s%s%s", start, in_home || *text == '/' ? "" : "/", text + in_home) < 0)
+        full = NULL;
     free(here);
-    return start ? replace(&a.out->dir, path) : RDFCACHE_INVALID;
+    return start ? replace(path, full) : RDFCACHE_INVALID;
+}
+
+static rdfcache_status set_path(assignment a)
+{
+    return options_path(a.text, a.from, a.field);
+}
+
+static rdfcache_status set_text(assignment a)
+{
+    return replace(a.field, strdup(a.text));
 }
 
 static rdfcache_status set_size(assignment a)
 {
-    uint64_t *size = &a.out->folder.size;
-    return valid_if(parse_size(a.text, size) && *size > 0);
+    return valid_if(parse_size(a.text, a.field));
 }
 
-static rdfcache_status set_max_result(assignment a)
+static rdfcache_status set_room(assignment a)
 {
-    return valid_if(parse_size(a.text, &a.out->max_result));
+    return valid_if(parse_size(a.text, a.field) && *(uint64_t *)a.field > 0);
+}
+
+static rdfcache_status set_duration(assignment a)
+{
+    return valid_if(parse_duration(a.text, a.field));
+}
+
+static rdfcache_status set_share(assignment a)
+{
+    return valid_if(parse_share(a.text, a.field));
+}
+
+/// What the config file says of one endpoint, its credentials above all, is not for another.
+static rdfcache_status set_endpoint(assignment a)
+{
+    endpoint_settings *e = &a.out->endpoint;
+    char **others[] = {&e->update_url, &e->credentials.user, &e->credentials.password,
+                       &e->credentials.token};
+    for (size_t i = 0; e->url && strcmp(e->url, a.text) != 0 && i < COUNT_OF(others); i++)
+        (void)replace(others[i], NULL);
+    return replace(&e->url, strdup(a.text));
 }
 
 static rdfcache_status set_eviction(assignment a)
@@ -100,49 +98,81 @@ static rdfcache_status set_eviction(assignment a)
     return valid_if(a.out->folder.policy < POLICY_COUNT);
 }
 
-static rdfcache_status set_max_age(assignment a)
+static rdfcache_status set_slot(assignment a)
 {
-    static const unit units[] = {{"", 1e9},     {"ms", 1e6},   {"s", 1e9},     {"m", 60e9},
-                                 {"min", 60e9}, {"h", 3600e9}, {"d", 86400e9}, {NULL, 0}};
-    double age;
-    if (!parse_quantity(a.text, units, &age))
-        return RDFCACHE_INVALID;
-    a.out->max_age = age < 1 ? 1 : (uint64_t)age;
-    return RDFCACHE_OK;
+    return valid_if(parse_duration(a.text, &a.out->slot) && a.out->slot >= MILLISECOND);
 }
 
-static rdfcache_status set_join_budget(assignment a)
+static rdfcache_status set_budget(assignment a)
 {
-    static const unit units[] = {{"", 1}, {"%", 0.01}, {NULL, 0}};
-    return valid_if(parse_quantity(a.text, units, &a.out->join_budget) &&
-                    a.out->join_budget <= 1e6);
+    return valid_if(parse_budget(a.text, &a.out->budget.nanoseconds, &a.out->budget.requests));
 }
 
-static rdfcache_status check_maintenance(assignment a)
+static rdfcache_status set_maintenance(assignment a)
 {
-    return valid_if(strcasecmp(a.text, "manual") == 0);
+    static const char *const names[] = {[MAINTAIN_MANUAL] = "manual",
+                                        [MAINTAIN_THREAD] = "thread",
+                                        [MAINTAIN_EAGER] = "eager",
+                                        [MAINTAIN_OFF] = "off"};
+    size_t i = 0;
+    while (i < COUNT_OF(names) && strcasecmp(names[i], a.text) != 0)
+        i++;
+    a.out->maintenance = (maintenance)i;
+    return valid_if(i < COUNT_OF(names));
 }
 
-static rdfcache_status check_policy(assignment a)
-{
-    return valid_if(strcasecmp(a.text, "adaptive") == 0);
-}
-
+#define AT(field) offsetof(options, field)
 static const struct {
     const char *name;
     rdfcache_status (*set)(assignment a);
-    const char *expected; ///< completes "'value' is not ..."
+    size_t field;
+    const char *expected; ///< completes "'value' is not ..."; NULL if any text will do
 } option_table[] = {
-    {"backend", set_backend, "a storage type to wrap; write one such as sqlite"},
-    {"cache-dir", set_dir, "a folder; write a path"},
-    {"cache-size", set_size, "a size; write one such as 512M or 5G"},
-    {"cache-eviction", set_eviction, "an eviction policy; write benefit, acr, lru or lfu"},
-    {"cache-max-result", set_max_result, "a size; write one such as 8M"},
-    {"cache-max-age", set_max_age, "a duration; write one such as 30s, 10m or 2h"},
-    {"cache-join-budget", set_join_budget, "a share; write one such as 20%, or 0 for none"},
-    {"cache-maintenance", check_maintenance, "available in this version; write manual"},
-    {"cache-policy", check_policy, "available in this version; write adaptive"},
+    {"backend", set_backend, 0, "a storage type to wrap; write one such as sqlite"},
+    {"cache-dir", set_path, AT(dir), "a folder; write a path"},
+    {"cache-size", set_room, AT(folder.size), "a size; write one such as 512M or 5G"},
+    {"cache-eviction", set_eviction, 0, "an eviction policy; write benefit, acr, lru or lfu"},
+    {"cache-max-result", set_size, AT(max_result), "a size; write one such as 8M"},
+    {"cache-max-age", set_duration, AT(max_age), EXPECTED_DURATION},
+    {"cache-join-budget", set_share, AT(join_budget),
+     "a share; write one such as 20%, or 0 for none"},
+    {"cache-maintenance", set_maintenance, 0,
+     "a way to maintain; write manual, thread, eager or off"},
+    {"cache-policy", set_text, AT(policy), NULL},
+    {"cache-slot", set_slot, 0, "a duration of 1ms or more; write one such as 1s"},
+    {"cache-budget", set_budget, 0, EXPECTED_BUDGET},
+    {"cache-refresh-after", set_duration, AT(refresh_after), EXPECTED_DURATION},
+    {"cache-keep-warm", set_duration, AT(keep_warm), EXPECTED_DURATION},
+    {"cache-stale-while-refresh", set_duration, AT(stale_while_refresh), EXPECTED_DURATION},
+    {"cache-stale-if-error", set_duration, AT(stale_if_error), EXPECTED_DURATION},
+    {"cache-timeout", set_duration, AT(http.timeout), EXPECTED_DURATION},
+    {"cache-max-response", set_room, AT(http.max_response), "a size; write one such as 64M"},
+    {"cache-ca-file", set_path, AT(http.ca_file), "a file; write a path"},
+    {"cache-user-agent", set_text, AT(http.user_agent), NULL},
+    {"endpoint", set_endpoint, 0, NULL},
+    {"endpoint-update", set_text, AT(endpoint.update_url), NULL},
+    {"endpoint-user", set_text, AT(endpoint.credentials.user), NULL},
+    {"endpoint-password", set_text, AT(endpoint.credentials.password), NULL},
+    {"endpoint-token", set_text, AT(endpoint.credentials.token), NULL},
 };
+
+static const size_t text_fields[] = {
+    AT(backend),
+    AT(dir),
+    AT(policy),
+    AT(http.ca_file),
+    AT(http.user_agent),
+    AT(endpoint.url),
+    AT(endpoint.update_url),
+    AT(endpoint.credentials.user),
+    AT(endpoint.credentials.password),
+    AT(endpoint.credentials.token),
+};
+
+static char **text_field(options *all, size_t index)
+{
+    return (char **)((char *)all + text_fields[index]);
+}
 
 static rdfcache_status refuse_name(span name, problem *why)
 {
@@ -161,7 +191,8 @@ rdfcache_status options_set(options *out, const char *name, const char *text, co
     for (size_t i = 0; i < COUNT_OF(option_table); i++) {
         if (strcmp(option_table[i].name, name) != 0)
             continue;
-        rdfcache_status status = option_table[i].set((assignment){out, text, from});
+        void *field = (char *)out + option_table[i].field;
+        rdfcache_status status = option_table[i].set((assignment){out, text, from, field});
         if (status == RDFCACHE_INVALID)
             return FAIL(why, status, "%s '%s' is not %s", name, text, option_table[i].expected);
         return status ? FAIL_NO_MEMORY(why) : RDFCACHE_OK;
@@ -169,14 +200,20 @@ rdfcache_status options_set(options *out, const char *name, const char *text, co
     return refuse_name(span_of(name), why);
 }
 
+static bool has_prefix(const char *name, const char *prefix)
+{
+    size_t size = strlen(prefix);
+    return strncasecmp(name, prefix, size) == 0 && (name[size] == '-' || name[size] == '_');
+}
+
 /// What is left in `given` goes to the backend, which would ignore a misspelt option of ours.
-static rdfcache_status refuse_leftovers(librdf_hash *given, problem *why)
+static rdfcache_status refuse_leftovers(librdf_hash *given, bool is_remote, problem *why)
 {
     char *text = options_text(given, NULL);
     rdfcache_status status = text ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
     for (const char *p = text; !status && *p; p += strspn(p, "', ")) {
         span name = {p, strcspn(p, "=")};
-        if (strncasecmp(p, "cache-", 6) == 0 || strncasecmp(p, "cache_", 6) == 0)
+        if (has_prefix(p, "cache") || (is_remote && has_prefix(p, "endpoint")))
             status = refuse_name(name, why);
         p += name.size + strspn(p + name.size, "=");
         for (p += *p == '\''; *p && *p != '\''; p++)
@@ -199,28 +236,56 @@ static rdfcache_status fill_defaults(options *out)
 {
     const char *caches = secure_getenv("XDG_CACHE_HOME");
     const char *home = secure_getenv("HOME");
-    rdfcache_status status = RDFCACHE_OK;
     if (!out->dir && caches && *caches == '/')
-        status = set_dir((assignment){out, "rdfcache", caches});
-    else if (!out->dir && home && *home == '/')
-        status = set_dir((assignment){out, ".cache/rdfcache", home});
+        return options_path("rdfcache", caches, &out->dir);
+    if (!out->dir && home && *home == '/')
+        return options_path(".cache/rdfcache", home, &out->dir);
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status take(librdf_hash *given, const char *name, const char *as, options *out,
+                            problem *why)
+{
+    char *text = librdf_hash_get_del(given, name);
+    rdfcache_status status = text ? options_set(out, as, text, NULL, why) : RDFCACHE_OK;
+    librdf_free_memory(text);
+    return status;
+}
+
+static rdfcache_status take_table(librdf_hash *given, options *out, problem *why)
+{
+    rdfcache_status status = RDFCACHE_OK;
+    for (size_t i = 0; !status && i < COUNT_OF(option_table); i++) {
+        const char *name = option_table[i].name;
+        // Another backend may have an option of such a name itself.
+        if (strncmp(name, "endpoint", strlen("endpoint")) != 0 || !out->backend ||
+            options_are_remote(out))
+            status = take(given, name, name, out, why);
+    }
     if (!status && !out->backend)
-        status = set_backend((assignment){out, "hashes", NULL});
+        status = options_set(out, "backend", out->endpoint.url ? "sparql" : "hashes", NULL, why);
+    // These two are what Redland's own servers take.
+    if (!status && options_are_remote(out))
+        status = take(given, "user", "endpoint-user", out, why);
+    if (!status && options_are_remote(out))
+        status = take(given, "password", "endpoint-password", out, why);
     return status;
 }
 
 rdfcache_status options_take(librdf_hash *given, options *out, problem *why)
 {
-    *out = (options){.folder.policy = POLICY_COUNT, .max_result = 8 << 20, .join_budget = 0.2};
+    *out = (options){
+        .folder.policy = POLICY_COUNT,
+        .max_result = 8 << 20,
+        .join_budget = 0.2,
+        .slot = SECOND,
+        .http = {.timeout = 60 * SECOND, .max_response = 64 << 20},
+    };
     rdfcache_status status = take_config(given, out, why);
-    for (size_t i = 0; !status && i < COUNT_OF(option_table); i++) {
-        char *text = librdf_hash_get_del(given, option_table[i].name);
-        if (text)
-            status = options_set(out, option_table[i].name, text, NULL, why);
-        librdf_free_memory(text);
-    }
     if (!status)
-        status = refuse_leftovers(given, why);
+        status = take_table(given, out, why);
+    if (!status)
+        status = refuse_leftovers(given, options_are_remote(out), why);
     if (!status && fill_defaults(out))
         status = FAIL_NO_MEMORY(why);
     return status;
@@ -228,17 +293,21 @@ rdfcache_status options_take(librdf_hash *given, options *out, problem *why)
 
 bool options_copy(const options *from, options *to)
 {
+    bool is_whole = true;
     *to = *from;
-    to->backend = strdup(from->backend);
-    to->dir = from->dir ? strdup(from->dir) : NULL;
-    to->rules = (buffer){0};
+    for (size_t i = 0; i < COUNT_OF(text_fields); i++) {
+        char **field = text_field(to, i);
+        is_whole &= !*field || (*field = strdup(*field));
+    }
+    to->rules = to->duties = (buffer){0};
     buffer_add_span(&to->rules, buffer_span(&from->rules));
-    return to->backend && (to->dir || !from->dir) && !to->rules.failed;
+    return is_whole && !to->rules.failed;
 }
 
 void options_free(options *doomed)
 {
-    free(doomed->backend);
-    free(doomed->dir);
+    for (size_t i = 0; i < COUNT_OF(text_fields); i++)
+        free(*text_field(doomed, i));
     buffer_free(&doomed->rules);
+    duties_free(&doomed->duties);
 }

@@ -18,6 +18,8 @@ static const struct {
                      "the syntax of those files, if not guessed"},
     [FLAG_BACKEND] = {TAKES_STORE, 0, "backend", "TYPE", "open a Redland store, such as sqlite"},
     [FLAG_NAME] = {TAKES_STORE, 0, "name", "NAME", "that store's name or file"},
+    [FLAG_ENDPOINT] = {TAKES_STORE, 0, "endpoint", "URL", "use a remote SPARQL endpoint"},
+    [FLAG_UPDATE_ENDPOINT] = {TAKES_STORE, 0, "update-endpoint", "URL", "where its updates go"},
     [FLAG_OPTIONS] = {TAKES_STORE, 0, "options", "STRING",
                       "its options and the cache's: a='b',c='d'"},
     [FLAG_CACHE_DIR] = {TAKES_STORE, 0, "cache-dir", "DIR", "the cache folder"},
@@ -33,6 +35,15 @@ static const struct {
     [FLAG_COSTS] = {TAKES_SIMULATION, 0, "costs", "KIND", "eviction: only equal or skewed"},
     [FLAG_BUDGET] = {TAKES_SIMULATION, 0, "budget", "COST", "refresh: what a slot may spend"},
     [FLAG_SLOTS] = {TAKES_SIMULATION, 0, "slots", "N", "refresh: the length (to the last change)"},
+    [FLAG_SLOT_BUDGET] = {TAKES_UPKEEP, 0, "budget", "BUDGET",
+                          "for each slot: 200ms, '5 requests'"},
+    [FLAG_REFRESH_POLICY] = {TAKES_UPKEEP, 0, "policy", "NAME",
+                             "the refresh policy; the default is adaptive"},
+    [FLAG_INTERVAL] = {TAKES_WATCH, 0, "interval", "TIME",
+                       "between two looks at an endpoint or a document"},
+    [FLAG_LINES] = {TAKES_WATCH, 0, "count", "N", "exit after this many lines"},
+    [FLAG_GRAPH] = {TAKES_DOCUMENT, 0, "graph", "IRI",
+                    "the graph; the default is the document's URL"},
     [FLAG_JSON] = {TAKES_JSON, 0, "json", NULL, "print JSON"},
     [FLAG_HELP] = {TAKES_HELP, 'h', "help", NULL, "print this"},
 };
@@ -48,7 +59,7 @@ void arguments_print_help(unsigned groups)
             continue;
         int width = flags[i].letter ? printf("  -%c, ", flags[i].letter) : printf("      ");
         width += printf("--%s %s", flags[i].name, flags[i].value ? flags[i].value : "");
-        printf("%*s%s\n", 26 - width, "", flags[i].help);
+        printf("%*s%s\n", 29 - width, "", flags[i].help);
     }
 }
 
@@ -65,17 +76,25 @@ static exit_code take_operands(unsigned groups, arguments *out)
         if (strstr(last, "://") && (out->values[FLAG_EXEC] || out->operand_count > 1))
             out->values[FLAG_BASE] = out->operands[--out->operand_count];
     }
-    if ((groups & TAKES_QUERY) && !out->values[FLAG_EXEC]) {
+    bool may_lack_query = (groups & TAKES_WATCH) && !out->operand_count;
+    if ((groups & TAKES_QUERY) && !out->values[FLAG_EXEC] && !may_lack_query) {
         if (!out->operand_count)
             return COMPLAIN(EXIT_MISUSE, "no query is given; add -e TEXT or a query file");
         out->query_file = out->operands[--out->operand_count];
     }
+    if ((groups & TAKES_DOCUMENT) && out->file_count)
+        return COMPLAIN(EXIT_MISUSE,
+                        "a mirror needs a store that lasts; give --backend and --name");
     for (; out->values[FLAG_DATA] && out->operand_count; out->operand_count--)
         out->files[out->file_count++] = (data_file){*out->operands++, false};
-    if (out->operand_count && !(groups & TAKES_SIMULATION))
+    if (out->operand_count && !(groups & (TAKES_SIMULATION | TAKES_DOCUMENT)))
         return COMPLAIN(EXIT_MISUSE, "'%s' is not expected here", out->operands[0]);
     if (out->file_count && (out->values[FLAG_BACKEND] || out->values[FLAG_NAME]))
         return COMPLAIN(EXIT_MISUSE, "give data files or --backend and --name, not both");
+    const char *backend = out->values[FLAG_BACKEND];
+    if (out->values[FLAG_ENDPOINT] &&
+        (out->file_count || (backend && strcmp(backend, "sparql") != 0)))
+        return COMPLAIN(EXIT_MISUSE, "give --endpoint or a local store, not both");
     return EXIT_OK;
 }
 
@@ -94,7 +113,7 @@ exit_code arguments_parse(int argc, char **argv, unsigned groups, arguments *out
         if (flags[i].letter && flags[i].value)
             letters[letter_count++] = ':';
     }
-    *out = (arguments){.files = calloc((size_t)argc, sizeof(data_file))};
+    *out = (arguments){.groups = groups, .files = calloc((size_t)argc, sizeof(data_file))};
     if (!out->files)
         return COMPLAIN(EXIT_FAILED, "out of memory");
     for (int code; (code = getopt_long(argc, argv, letters, longs, NULL)) != -1;) {

@@ -19,6 +19,8 @@ typedef enum {
     FLAG_FORMAT,
     FLAG_BACKEND,
     FLAG_NAME,
+    FLAG_ENDPOINT,
+    FLAG_UPDATE_ENDPOINT,
     FLAG_OPTIONS,
     FLAG_CACHE_DIR,
     FLAG_CONFIG,
@@ -32,6 +34,11 @@ typedef enum {
     FLAG_COSTS,
     FLAG_BUDGET,
     FLAG_SLOTS,
+    FLAG_SLOT_BUDGET,
+    FLAG_REFRESH_POLICY,
+    FLAG_INTERVAL,
+    FLAG_LINES,
+    FLAG_GRAPH,
     FLAG_JSON,
     FLAG_HELP,
     FLAG_COUNT,
@@ -45,6 +52,10 @@ enum {
     TAKES_SIMULATION = 8,
     TAKES_JSON = 16,
     TAKES_HELP = 32,
+    TAKES_UPKEEP = 64,
+    TAKES_WATCH = 128, ///< the query may be left out, and data files are mirrored
+    TAKES_DOCUMENT = 256,
+    NEEDS_STORE = TAKES_QUERY | TAKES_UPKEEP | TAKES_DOCUMENT,
 };
 
 typedef struct {
@@ -53,6 +64,7 @@ typedef struct {
 } data_file;
 
 typedef struct {
+    unsigned groups;
     const char *values[FLAG_COUNT]; ///< NULL if not given; "" for a flag with no value
     data_file *files;
     size_t file_count;
@@ -68,7 +80,7 @@ void arguments_print_help(unsigned groups);
 static inline bool names_a_store(const arguments *args)
 {
     return args->file_count || args->values[FLAG_BACKEND] || args->values[FLAG_NAME] ||
-           args->values[FLAG_OPTIONS];
+           args->values[FLAG_OPTIONS] || args->values[FLAG_ENDPOINT];
 }
 
 /// Prints "rdfcache: " and the message to standard error.
@@ -89,7 +101,7 @@ typedef struct {
 
 /// With no store named, it opens an empty one, through which the folder can be reached.
 /// Close the workspace whatever this returns.
-exit_code workspace_open(workspace *w, const arguments *args, bool takes_query);
+exit_code workspace_open(workspace *w, const arguments *args);
 void workspace_close(workspace *w);
 
 exit_code load_data(workspace *w, const data_file *file);
@@ -101,7 +113,13 @@ bool holds_graphs(const arguments *args, const data_file *file);
 /// A report whose member "sound" is false is a failure.
 exit_code print_report(const arguments *args, rdfcache_status status, char *json);
 
+/// NULL, with the cause said, if the workspace's query gives no results.
+librdf_query_results *execute_query(workspace *w);
+
 exit_code run_query(workspace *w);
+exit_code run_maintain(workspace *w);
+exit_code run_mirror(workspace *w);
+exit_code run_watch(workspace *w);
 exit_code run_simulate(const arguments *args);
 
 #endif

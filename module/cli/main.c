@@ -91,12 +91,18 @@ static const subcommand subcommands[] = {
     {"purge", "[STORE]", "remove the entries", TAKES_STORE | TAKES_JSON, run_purge},
     {"check", "[STORE]", "verify the cache file and the store's entries", TAKES_STORE | TAKES_JSON,
      run_check},
+    {"watch", "STORE [-e TEXT | FILE]", "print a JSON line for each change of a result",
+     TAKES_STORE | TAKES_QUERY | TAKES_UPKEEP | TAKES_WATCH, run_watch},
+    {"maintain", "STORE", "refresh what is due, once", TAKES_STORE | TAKES_UPKEEP | TAKES_JSON,
+     run_maintain},
+    {"mirror", "STORE (URL | FILE)", "make a named graph equal to a document",
+     TAKES_STORE | TAKES_DOCUMENT, run_mirror},
     {"simulate", "KIND TRACE", "compare the refresh or eviction policies on a trace",
      TAKES_SIMULATION | TAKES_JSON, run_simulation},
 };
 
 static const char store_help[] =
-    "STORE is -D FILE... or --backend TYPE --name NAME [--options STRING].";
+    "STORE is -D FILE..., --backend TYPE --name NAME [--options STRING], or --endpoint URL.";
 
 static void print_help(FILE *out)
 {
@@ -117,12 +123,10 @@ static exit_code run(const subcommand *command, const arguments *args)
             printf("\n%s\n", store_help);
         return EXIT_OK;
     }
-    bool takes_query = command->groups & TAKES_QUERY;
-    if (takes_query && !names_a_store(args))
+    if ((command->groups & NEEDS_STORE) && !names_a_store(args))
         return COMPLAIN(EXIT_MISUSE, "no store is given. %s", store_help);
     workspace w = {.args = args};
-    exit_code code =
-        command->groups & TAKES_STORE ? workspace_open(&w, args, takes_query) : EXIT_OK;
+    exit_code code = command->groups & TAKES_STORE ? workspace_open(&w, args) : EXIT_OK;
     if (!code)
         code = command->run(&w);
     workspace_close(&w);

@@ -60,6 +60,28 @@ static bool counted(const workspace *w, const char *name)
     return rdfcache_counter(w->model, name, &count) == RDFCACHE_OK && count > 0;
 }
 
+librdf_query_results *execute_query(workspace *w)
+{
+    librdf_query_results *results = librdf_model_query_execute(w->model, w->query);
+    if (!results && !w->errors)
+        say("Redland cannot run this query; it lacks DESCRIBE, MINUS and updates");
+    return results;
+}
+
+static void say_outcome(const workspace *w, uint64_t time, double age)
+{
+    double milliseconds = (double)time / (double)MILLISECOND;
+    if (counted(w, "hits") && w->args->values[FLAG_ENDPOINT])
+        say("%s, %.2f ms, %.0f s old", counted(w, "stale-hits") ? "stale hit" : "hit", milliseconds,
+            age);
+    else
+        say("%s, %.2f ms",
+            counted(w, "hits")     ? "hit"
+            : counted(w, "misses") ? "miss"
+                                   : "bypassed",
+            milliseconds);
+}
+
 exit_code run_query(workspace *w)
 {
     const char *format = w->args->values[FLAG_RESULTS];
@@ -67,11 +89,11 @@ exit_code run_query(workspace *w)
     if (format && strcmp(format, "simple") == 0)
         format = NULL;
     uint64_t started = clock_ns();
-    librdf_query_results *results = librdf_model_query_execute(w->model, w->query);
-    if (!results && !w->errors)
-        say("Redland cannot run this query; it lacks DESCRIBE, MINUS and updates");
+    librdf_query_results *results = execute_query(w);
     if (!results)
         return EXIT_FAILED;
+    double age = 0;
+    (void)rdfcache_age(results, &age);
     exit_code code = librdf_query_results_is_graph(results) > 0
                          ? write_graph(w, results, format ? format : "ntriples")
                          : write_rows(w, results, format);
@@ -79,10 +101,6 @@ exit_code run_query(workspace *w)
     if (code || w->errors)
         return code ? code : COMPLAIN(EXIT_FAILED, "the answer may be incomplete");
     if (!w->args->values[FLAG_QUIET] && fflush(stdout) == 0)
-        say("%s, %.2f ms",
-            counted(w, "hits")     ? "hit"
-            : counted(w, "misses") ? "miss"
-                                   : "bypassed",
-            (double)(clock_ns() - started) / (double)MILLISECOND);
+        say_outcome(w, clock_ns() - started, age);
     return EXIT_OK;
 }

@@ -1,6 +1,9 @@
 #include "cli/cli.h"
 
+#include "base/clock.h"
 #include "base/text.h"
+
+#include <rdfcache/maintain.h>
 
 #include <errno.h>
 #include <stdlib.h>
@@ -60,6 +63,26 @@ static bool is_missing(const char *backend, const char *name, librdf_hash *optio
            librdf_hash_get_as_boolean(options, "new") <= 0 && access(name, F_OK) != 0;
 }
 
+/// A command that only reports leaves the config file's watches and mirrors alone. One that ends at
+/// once needs no thread.
+static bool set_upkeep(const arguments *args, librdf_hash *options)
+{
+    char *chosen = librdf_hash_get(options, "cache-maintenance");
+    const char *mode = args->groups & TAKES_WATCH   ? "thread"
+                       : args->groups & NEEDS_STORE ? "manual"
+                                                    : "off";
+    const char *interval = args->values[FLAG_INTERVAL];
+    char *slot = librdf_hash_get(options, "cache-slot");
+    bool is_set = set_option(options, "cache-maintenance", chosen ? NULL : mode) &&
+                  set_option(options, "cache-budget", args->values[FLAG_SLOT_BUDGET]) &&
+                  set_option(options, "cache-policy", args->values[FLAG_REFRESH_POLICY]) &&
+                  set_option(options, "cache-refresh-after", interval) &&
+                  set_option(options, "cache-slot", slot ? NULL : interval);
+    librdf_free_memory(chosen);
+    librdf_free_memory(slot);
+    return is_set;
+}
+
 static exit_code open_storage(workspace *w, librdf_hash *options)
 {
     const arguments *args = w->args;
@@ -67,11 +90,15 @@ static exit_code open_storage(workspace *w, librdf_hash *options)
     const char *name = args->values[FLAG_NAME];
     bool has_graphs = false;
     for (size_t i = 0; i < args->file_count; i++)
-        has_graphs |= holds_graphs(args, &args->files[i]);
+        has_graphs |= (args->groups & TAKES_WATCH) || holds_graphs(args, &args->files[i]);
     // `trees` is the quickest, but has no graphs.
     if (args->file_count)
         backend = has_graphs ? "hashes" : "trees";
-    if (!set_option(options, "backend", backend) ||
+    if (args->values[FLAG_ENDPOINT])
+        backend = "sparql";
+    if (!set_option(options, "backend", backend) || !set_upkeep(args, options) ||
+        !set_option(options, "endpoint", args->values[FLAG_ENDPOINT]) ||
+        !set_option(options, "endpoint-update", args->values[FLAG_UPDATE_ENDPOINT]) ||
         !set_option(options, "hash-type", has_graphs ? "memory" : NULL) ||
         !set_option(options, "contexts", has_graphs ? "yes" : NULL) ||
         !set_option(options, "cache-dir", args->values[FLAG_CACHE_DIR]) ||
@@ -99,7 +126,8 @@ static exit_code read_query(workspace *w)
         return COMPLAIN(EXIT_FAILED, "%s", why.text);
     }
     // rasqal refuses a comment that the text ends in.
-    buffer_printf(&text, "%s\n", file ? "" : args->values[FLAG_EXEC]);
+    buffer_printf(&text, "%s%s", file ? "" : args->values[FLAG_EXEC],
+                  args->values[FLAG_ENDPOINT] ? "" : "\n");
     bool has_base = given_base || (file && strcmp(file, "-") != 0);
     librdf_uri *base = !has_base    ? NULL
                        : given_base ? librdf_new_uri(w->world, given_base)
@@ -115,7 +143,15 @@ static exit_code read_query(workspace *w)
                     : COMPLAIN(EXIT_MISUSE, "'%s' is not a query language; try sparql", language);
 }
 
-exit_code workspace_open(workspace *w, const arguments *args, bool takes_query)
+static exit_code mirror_data(workspace *w, const data_file *file)
+{
+    uint64_t interval = w->args->values[FLAG_INTERVAL] ? 0 : SECOND / 2;
+    return rdfcache_mirror(w->model, file->path, NULL, w->args->values[FLAG_FORMAT], interval)
+               ? EXIT_FAILED
+               : EXIT_OK;
+}
+
+exit_code workspace_open(workspace *w, const arguments *args)
 {
     const char *given = args->values[FLAG_OPTIONS] ? args->values[FLAG_OPTIONS] : "";
     if (!is_option_string(given))
@@ -133,9 +169,10 @@ exit_code workspace_open(workspace *w, const arguments *args, bool takes_query)
     if (options)
         librdf_free_hash(options);
     for (size_t i = 0; !code && i < args->file_count; i++)
-        code = load_data(w, &args->files[i]);
+        code = args->groups & TAKES_WATCH ? mirror_data(w, &args->files[i])
+                                          : load_data(w, &args->files[i]);
     w->reading = args->query_file ? args->query_file : "the query";
-    return code || !takes_query ? code : read_query(w);
+    return code || !(args->query_file || args->values[FLAG_EXEC]) ? code : read_query(w);
 }
 
 void workspace_close(workspace *w)

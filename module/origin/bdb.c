@@ -16,7 +16,6 @@
 typedef struct {
     digest fingerprint; ///< after the last thing that we did
     digest mixture;     ///< not zero once the page cache may disagree with the files
-    bool is_dirty;
     bool has_contexts, has_predicates;
     char opened_in[PATH_MAX]; ///< the working directory at the time
     char stem[];              ///< of the files' names, as the host gave it
@@ -92,6 +91,7 @@ static void lose_track(origin *o)
 {
     bdb_detail *detail = o->detail;
     detail->mixture = digest_unique();
+    o->is_private = true;
     history_restart(&o->history, state_of(detail));
 }
 
@@ -118,7 +118,7 @@ static void bdb_after_write(origin *o)
     bdb_detail *detail = o->detail;
     uint64_t trusted_at;
     detail->fingerprint = take_fingerprint(o, &trusted_at);
-    detail->is_dirty = true;
+    o->is_dirty = true;
 }
 
 /// Runs a call that writes out the page cache, and names the state that the files are then in.
@@ -130,8 +130,8 @@ static int write_out(origin *o, int (*call)(librdf_storage *))
     uint64_t trusted_at;
     detail->fingerprint = take_fingerprint(o, &trusted_at);
     // Until the tick is over, a further write could be given the same fingerprint.
-    bool is_ambiguous = detail->is_dirty && !wait_until(trusted_at);
-    detail->is_dirty = false;
+    bool is_ambiguous = o->is_dirty && !wait_until(trusted_at);
+    o->is_dirty = false;
     if (failed || is_ambiguous)
         lose_track(o);
     else
@@ -162,6 +162,7 @@ static int bdb_open(origin *o, librdf_model *model)
     int failed = librdf_storage_open(o->backend, model);
     detail->fingerprint = take_fingerprint(o, &trusted_at);
     detail->mixture = (digest){0, 0};
+    o->is_private = false;
     history_restart(&o->history, state_of(detail));
     if (o->opened || (!is_created && !digest_equal(before, detail->fingerprint)))
         lose_track(o);
@@ -170,8 +171,7 @@ static int bdb_open(origin *o, librdf_model *model)
 
 static state_quality bdb_observe(origin *o)
 {
-    const bdb_detail *detail = o->detail;
-    if (detail->is_dirty)
+    if (o->is_dirty)
         (void)bdb_sync(o);
     uint64_t trusted_at = check_files(o);
     if (clock_read(CLOCK_REALTIME_COARSE) >= trusted_at)
@@ -182,8 +182,15 @@ static state_quality bdb_observe(origin *o)
 static bool bdb_is_all_readable(origin *o, uint64_t deadline)
 {
     (void)deadline;
+    return o->starts_empty && !o->is_private && !o->wrote_unreadable;
+}
+
+static bool bdb_address_twin(const origin *o, buffer *name, librdf_hash *options)
+{
     const bdb_detail *detail = o->detail;
-    return o->starts_empty && !detail->mixture.low && !o->wrote_unreadable;
+    buffer_clear(name);
+    buffer_printf(name, "%s/%s", *detail->stem == '/' ? "" : detail->opened_in, detail->stem);
+    return origin_set_option(options, "dir", NULL) && origin_set_option(options, "write", "no");
 }
 
 const origin_kind bdb_origin = {
@@ -194,5 +201,6 @@ const origin_kind bdb_origin = {
     .before_write = bdb_before_write,
     .after_write = bdb_after_write,
     .sync = bdb_sync,
+    .address_twin = bdb_address_twin,
     .is_all_readable = bdb_is_all_readable,
 };

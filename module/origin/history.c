@@ -2,6 +2,7 @@
 
 void history_restart(history *h, digest state)
 {
+    h->restarts += !history_is_empty(h) || !digest_equal(h->base, state);
     h->base = h->head = state;
     h->dropped = 0;
     buffer_clear(&h->log);
@@ -31,6 +32,18 @@ void history_add(history *h, change_kind kind, const term terms[4], bool is_hidd
     }
     h->head = digest_of(span_from(buffer_span(&h->log), start));
     if (h->log.size > HISTORY_MAX_SIZE - 4096)
+        drop_older_half(h);
+}
+
+void history_follow(history *h, digest base, uint64_t restarts, span tail, position now)
+{
+    if (h->restarts != restarts || history_position(h).offset + tail.size != now.offset)
+        buffer_clear(&h->log);
+    buffer_add_span(&h->log, tail);
+    if (h->log.failed)
+        buffer_free(&h->log);
+    *h = (history){base, now.state, h->log, now.offset - h->log.size, restarts};
+    if (h->log.size > HISTORY_MAX_SIZE)
         drop_older_half(h);
 }
 

@@ -16,13 +16,17 @@ typedef struct {
     digest base; ///< the state before the first write
     digest head; ///< the state after the last
     buffer log;
-    uint64_t dropped; ///< bytes cut from the start of the log to keep it within its bound
+    uint64_t dropped;  ///< bytes cut from the start of the log to keep it within its bound
+    uint64_t restarts; ///< how often it has begun anew, which makes offsets start again
 } history;
 
 /// Forgets all writes.
 void history_restart(history *h, digest state);
 
 void history_add(history *h, change_kind kind, const term terms[4], bool is_hidden);
+
+/// Copies another history, of which `tail` is the part that ends at its position `now`.
+void history_follow(history *h, digest base, uint64_t restarts, span tail, position now);
 
 /// Sets `took_effect` in the changes from `offset`, a position's, to the end.
 void history_mark(history *h, uint64_t offset, bool took_effect);

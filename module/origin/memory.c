@@ -103,6 +103,28 @@ const origin_kind memory_origin = {
     .is_all_readable = is_all_readable,
 };
 
+static int replica_open(origin *o, librdf_model *model)
+{
+    return librdf_storage_open(o->backend, model);
+}
+
+static int replica_close(origin *o)
+{
+    return librdf_storage_close(o->backend);
+}
+
+static state_quality replica_observe(origin *o)
+{
+    return o->keeps_history ? STATE_SETTLED : STATE_UNKNOWN;
+}
+
+const origin_kind replica_origin = {
+    .open = replica_open,
+    .close = replica_close,
+    .observe = replica_observe,
+    .is_all_readable = is_all_readable,
+};
+
 typedef struct {
     bool is_dirty;
 } file_detail;

@@ -17,7 +17,7 @@ static const origin_kind *choose_kind(const char *type, librdf_hash *options)
         {"trees", NULL, &memory_origin},      {"memory", NULL, &memory_origin},
         {"hashes", "memory", &memory_origin}, {"hashes", "bdb", &bdb_origin},
         {"file", NULL, &file_origin},         {"uri", NULL, &file_origin},
-        {"sqlite", NULL, &sqlite_origin},
+        {"sqlite", NULL, &sqlite_origin},     {"sparql", NULL, &endpoint_origin},
     };
     const origin_kind *kind = &server_origin;
     char *hash_type = librdf_hash_get(options, "hash-type");
@@ -43,11 +43,21 @@ bool origin_init(origin *o, librdf_world *world, folder *f, const char *type, co
     return o->kind->init(o, name, options) && !o->name.failed;
 }
 
+void origin_make_twin(origin *o, const origin *original)
+{
+    o->is_twin = true;
+    buffer_clear(&o->name);
+    buffer_add_span(&o->name, buffer_span(&original->name));
+    if (origin_is_in_memory(original))
+        o->kind = &replica_origin;
+}
+
 void origin_free(origin *o)
 {
     librdf_free_storage(o->backend);
     free(o->detail);
     buffer_free(&o->name);
+    buffer_free(&o->calls);
     buffer_free(&o->history.log);
 }
 
@@ -79,15 +89,25 @@ int origin_close(origin *o)
     return o->is_watched ? o->kind->close(o) : librdf_storage_close(o->backend);
 }
 
+static void tell_follower(origin *o)
+{
+    if (o->follower.catch_up && !o->writing)
+        o->follower.catch_up(o->follower.data);
+}
+
 int origin_sync(origin *o)
 {
     bool is_ours = o->is_watched && o->kind->sync && o->opened && !o->writing;
-    return is_ours ? o->kind->sync(o) : librdf_storage_sync(o->backend);
+    int failed = is_ours ? o->kind->sync(o) : librdf_storage_sync(o->backend);
+    tell_follower(o);
+    return failed;
 }
 
 void origin_begin_write(origin *o)
 {
     o->writes++;
+    if (o->follower.before_write && !o->writing)
+        o->follower.before_write(o->follower.data);
     if (o->writing++ == 0 && o->is_watched && o->kind->before_write)
         o->kind->before_write(o);
 }
@@ -97,6 +117,7 @@ void origin_end_write(origin *o)
     o->awaited.is_open = false;
     if (--o->writing == 0 && o->is_watched && o->kind->after_write)
         o->kind->after_write(o);
+    tell_follower(o);
 }
 
 /// The size of the r<time>r<pid>r that starts a label, or 0.
@@ -206,6 +227,7 @@ state_quality origin_observe(origin *o, position *now)
     bool can_tell = o->is_watched && o->opened && !o->writing;
     state_quality quality = can_tell ? o->kind->observe(o) : STATE_UNKNOWN;
     *now = history_position(&o->history);
+    tell_follower(o);
     return quality;
 }
 
@@ -282,6 +304,12 @@ void origin_publish(origin *o, digest state)
         (void)folder_write(o->folder, record_weight(h->log.size), write_link,
                            &(link_job){h, state});
     history_restart(h, state);
+}
+
+bool origin_set_option(librdf_hash *options, const char *name, const char *value)
+{
+    librdf_free_memory(librdf_hash_get_del(options, name));
+    return !value || librdf_hash_put_strings(options, name, value) == 0;
 }
 
 digest file_fingerprint(digest seed, const struct stat *file)

@@ -5,6 +5,7 @@
 #ifndef RDFCACHE_ORIGIN_ORIGIN_H
 #define RDFCACHE_ORIGIN_ORIGIN_H
 
+#include "base/stop.h"
 #include "origin/history.h"
 #include "store/folder.h"
 
@@ -41,9 +42,19 @@ typedef struct {
     int (*sync)(origin *o);
     /// A number that rises by one with each triple gained, and falls with each one lost.
     int64_t (*tally)(origin *o);
+    /// Changes a copy of the store's name and options into those of a twin; see origin/feed.h.
+    /// False if it can have none.
+    bool (*address_twin)(const origin *o, buffer *name, librdf_hash *options);
     /// Whether the store is known to hold no literal for which `term_is_unreadable`.
     bool (*is_all_readable)(origin *o, uint64_t deadline);
 } origin_kind;
+
+/// Whoever keeps a twin in step. It is called on the origin's own thread.
+typedef struct {
+    void (*before_write)(void *data);
+    void (*catch_up)(void *data); ///< between writes, when the state may have moved
+    void *data;
+} follower;
 
 struct origin {
     const origin_kind *kind;
@@ -57,8 +68,9 @@ struct origin {
     // Traits, set by `init`.
     const char *type;
     digest id;
-    buffer name;           ///< for people; holds no password
-    uint8_t indexed;       ///< a bit for each `lookup_shape` that needs no scan
+    digest place;    ///< of a server: the same for all who see its writes, whatever else they see
+    buffer name;     ///< for people; holds no password
+    uint8_t indexed; ///< a bit for each `lookup_shape` that needs no scan
     bool indexes_any_term; ///< that holds for blank nodes and literals as for URIs
     bool mints_labels;     ///< blank nodes are logged without their `label_prefix`
     scan_order order;      ///< a shifting one also follows the labels of blank nodes
@@ -67,6 +79,7 @@ struct origin {
     bool starts_empty; ///< it was opened with new='yes'
     bool has_graphs;   ///< if not, asking for them can crash the backend
     bool keeps_history;
+    bool is_twin;
 
     history history;
     label_prefix prefix;
@@ -75,6 +88,12 @@ struct origin {
     int opened;
     int writing; ///< how many writes are under way
     bool in_transaction;
+    bool is_dirty;   ///< its files are not whole until it has been synced
+    bool is_private; ///< no other storage can name the state that it is in
+    stop stop;       ///< for work that no reader waits for: the backend then gives no more triples
+    follower follower;
+    bool has_replica;
+    buffer calls; ///< for that
     struct {
         bool is_open;
         uint64_t offset;
@@ -83,11 +102,20 @@ struct origin {
     uint64_t writes; ///< tells two moments apart even if the state came back to what it was
 };
 
-extern const origin_kind memory_origin, file_origin, bdb_origin, sqlite_origin, server_origin;
+extern const origin_kind memory_origin, file_origin, bdb_origin, sqlite_origin, server_origin,
+    endpoint_origin, replica_origin;
 
 /// `options` are the backend's. Call `origin_free` whatever this returns.
 bool origin_init(origin *o, librdf_world *world, folder *f, const char *type, const char *name,
                  librdf_hash *options);
+
+/// Makes `o` the twin of `original`, before it is opened.
+void origin_make_twin(origin *o, const origin *original);
+
+static inline bool origin_is_in_memory(const origin *o)
+{
+    return o->kind == &memory_origin || o->kind == &file_origin;
+}
 
 /// Frees the backend too.
 void origin_free(origin *o);
@@ -139,6 +167,9 @@ bool origin_identify_path(origin *o, const char *path);
 
 /// Shares the history as a link to `state`, and starts it anew there.
 void origin_publish(origin *o, digest state);
+
+/// Sets an option, or with NULL removes it. False if memory ran out.
+bool origin_set_option(librdf_hash *options, const char *name, const char *value);
 
 /// What `stat` says of a file's contents, added to `seed`.
 digest file_fingerprint(digest seed, const struct stat *file);

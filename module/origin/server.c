@@ -1,4 +1,5 @@
-// A database server, or any backend that rdfcache does not know. Nothing shows when it changes.
+// A database server, an endpoint, or any backend that rdfcache does not know. Nothing shows when
+// it changes.
 //
 // Its state is a token in the cache folder, which each write through the cache replaces. Writes by
 // others go unseen, so the cache bounds the age of its answers.
@@ -7,6 +8,11 @@
 
 #include "base/options_text.h"
 #include "store/links.h"
+
+static bool is_known(const origin *o)
+{
+    return strcmp(o->type, "postgresql") == 0 || strcmp(o->type, "mysql") == 0;
+}
 
 static bool server_init(origin *o, const char *name, librdf_hash *options)
 {
@@ -19,12 +25,12 @@ static bool server_init(origin *o, const char *name, librdf_hash *options)
         librdf_free_memory(value);
     }
     // Any other option may be what says where an unknown backend keeps its data.
-    bool is_known = strcmp(o->type, "postgresql") == 0 || strcmp(o->type, "mysql") == 0;
-    char *rest = is_known ? NULL : options_text(options, ignored);
+    char *rest = is_known(o) ? NULL : options_text(options, ignored);
     o->id = digest_add(o->id, span_of(rest));
     librdf_free_memory(rest);
     o->is_inexact = o->is_sql = true;
-    return is_known || rest;
+    o->place = o->id;
+    return is_known(o) || rest;
 }
 
 typedef struct {
@@ -37,9 +43,9 @@ static void move_head(store_txn *txn, void *data)
 {
     const head_job *job = data;
     digest before;
-    if (job->is_linked && links_get_head(txn, job->origin->id, &before))
+    if (job->is_linked && links_get_head(txn, job->origin->place, &before))
         links_put(txn, before, job->state, buffer_span(&job->origin->history.log));
-    links_put_head(txn, job->origin->id, job->state);
+    links_put_head(txn, job->origin->place, job->state);
 }
 
 /// Tells the other users of the folder about the history, and forgets it if that worked.
@@ -71,7 +77,7 @@ static state_quality server_observe(origin *o)
     digest state;
     if (folder_read(o->folder, &txn))
         return STATE_UNKNOWN;
-    bool found = links_get_head(&txn, o->id, &state);
+    bool found = links_get_head(&txn, o->place, &state);
     if (folder_end(o->folder, &txn))
         return STATE_UNKNOWN;
     if (found)
@@ -96,10 +102,37 @@ static int server_close(origin *o)
     return failed;
 }
 
+/// Opening an unknown backend twice may give two stores.
+static bool server_address_twin(const origin *o, buffer *name, librdf_hash *options)
+{
+    (void)name;
+    return (o->kind == &endpoint_origin || is_known(o)) && origin_set_option(options, "bulk", NULL);
+}
+
 const origin_kind server_origin = {
     .init = server_init,
     .open = server_open,
     .close = server_close,
     .observe = server_observe,
     .after_write = server_after_write,
+    .address_twin = server_address_twin,
+};
+
+/// Its owner names it, since the endpoint is one of the cache's options.
+static bool endpoint_init(origin *o, const char *name, librdf_hash *options)
+{
+    (void)name;
+    (void)options;
+    o->is_inexact = o->is_sql = true;
+    o->starts_empty = false;
+    return true;
+}
+
+const origin_kind endpoint_origin = {
+    .init = endpoint_init,
+    .open = server_open,
+    .close = server_close,
+    .observe = server_observe,
+    .after_write = server_after_write,
+    .address_twin = server_address_twin,
 };

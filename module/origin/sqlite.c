@@ -6,15 +6,14 @@
 #include "origin/origin.h"
 
 #include "base/clock.h"
+#include "origin/unlocked.h"
 
-#include <sqlite3.h>
 #include <stdlib.h>
 
 enum {
     HEADER_SIZE = 100,
     WRITE_VERSION_AT = 18,
     WRITE_AHEAD_LOG = 2,
-    COUNTER_AT = 24,
     LITERALS_A_STEP = 256,
 };
 
@@ -22,7 +21,8 @@ typedef struct {
     sqlite3 *db;    ///< the backend's
     ino_t inode;    ///< of the file that it has open, or 0
     digest private; ///< marks the states that only this connection can name
-    char counter[4];
+    unlocked_reader unlocked;
+    char counter[SQLITE_COUNTER_SIZE];
     digest file_state;
     bool is_writing; ///< `version` was taken, and the history holds what was written since
     int64_t version; ///< changes when another connection commits; -1 if unknown
@@ -59,12 +59,14 @@ static int64_t data_version(const sqlite_detail *detail)
     return select_number(detail->db, "PRAGMA data_version");
 }
 
-static bool read_header(sqlite3 *db, char header[HEADER_SIZE])
+/// Gives the file, or NULL if it has no header that changes with each commit.
+static sqlite3_file *read_header(sqlite3 *db, char header[HEADER_SIZE])
 {
     sqlite3_file *file = NULL;
-    return sqlite3_file_control(db, "main", SQLITE_FCNTL_FILE_POINTER, &file) == SQLITE_OK &&
-           file && file->pMethods &&
-           file->pMethods->xRead(file, header, HEADER_SIZE, 0) == SQLITE_OK;
+    bool is_read =
+        sqlite3_file_control(db, "main", SQLITE_FCNTL_FILE_POINTER, &file) == SQLITE_OK && file &&
+        file->pMethods && file->pMethods->xRead(file, header, HEADER_SIZE, 0) == SQLITE_OK;
+    return is_read && header[WRITE_VERSION_AT] != WRITE_AHEAD_LOG ? file : NULL;
 }
 
 /// Takes no lock. A state read in the middle of a commit is one that nothing was stored for.
@@ -73,16 +75,18 @@ static bool read_state(origin *o, digest *state)
     sqlite_detail *detail = o->detail;
     char header[HEADER_SIZE];
     struct stat file;
-    if (read_header(detail->db, header) && header[WRITE_VERSION_AT] != WRITE_AHEAD_LOG &&
-        stat(sqlite3_db_filename(detail->db, "main"), &file) == 0 && file.st_ino == detail->inode) {
+    o->is_private = !read_header(detail->db, header) ||
+                    stat(sqlite3_db_filename(detail->db, "main"), &file) != 0 ||
+                    file.st_ino != detail->inode;
+    if (!o->is_private) {
         *state = file_fingerprint(digest_add(o->id, BYTES_OF(header)), &file);
         // A file copied over this one can have the same counter, and SQLite would keep its pages.
         if (!digest_equal(*state, detail->file_state) &&
-            memcmp(header + COUNTER_AT, detail->counter, sizeof detail->counter) <= 0) {
+            memcmp(header + SQLITE_COUNTER_AT, detail->counter, sizeof detail->counter) <= 0) {
             (void)sqlite3_db_release_memory(detail->db);
             detail->last_literal = 0;
         }
-        memcpy(detail->counter, header + COUNTER_AT, sizeof detail->counter);
+        memcpy(detail->counter, header + SQLITE_COUNTER_AT, sizeof detail->counter);
         detail->file_state = *state;
         return true;
     }
@@ -127,7 +131,7 @@ static state_quality sqlite_observe(origin *o)
 {
     sqlite_detail *detail = o->detail;
     sqlite_after_write(o);
-    if (!detail->db)
+    if (!detail->db || (detail->unlocked.real && !unlocked_pin(&detail->unlocked, detail->db)))
         return STATE_UNKNOWN;
     if (detail->is_writing) {
         if (detail->version < 0 || data_version(detail) != detail->version)
@@ -160,15 +164,23 @@ static int64_t sqlite_tally(origin *o)
     return ((const sqlite_detail *)o->detail)->tally;
 }
 
-static _Thread_local sqlite3 **catching;
+static _Thread_local origin *catching;
 
 /// SQLite calls this for each connection that opens, in any thread.
 static int catch_connection(sqlite3 *db, const char **error, const void *api)
 {
     (void)error;
     (void)api;
-    if (catching && !*catching)
-        *catching = db;
+    sqlite_detail *detail = catching ? catching->detail : NULL;
+    if (!detail || detail->db)
+        return SQLITE_OK;
+    detail->db = db;
+    char header[HEADER_SIZE];
+    sqlite3_file *file = catching->is_twin ? read_header(db, header) : NULL;
+    if (file) {
+        unlocked_begin(&detail->unlocked, file, catching);
+        (void)unlocked_pin(&detail->unlocked, db);
+    }
     return SQLITE_OK;
 }
 
@@ -179,7 +191,7 @@ static int sqlite_open(origin *o, librdf_model *model)
     // It stays registered, since another thread may be opening a store too. Should it fail, there
     // is no connection to watch and nothing is cached.
     (void)sqlite3_auto_extension((void (*)(void))catch_connection);
-    catching = &detail->db;
+    catching = o;
     int failed = librdf_storage_open(o->backend, model);
     catching = NULL;
     if (failed)
@@ -246,6 +258,15 @@ static bool sqlite_is_all_readable(origin *o, uint64_t deadline)
     return readable && done >= last;
 }
 
+static bool sqlite_address_twin(const origin *o, buffer *name, librdf_hash *options)
+{
+    (void)options;
+    const sqlite_detail *detail = o->detail;
+    buffer_clear(name);
+    buffer_add_span(name, span_of(detail->db ? sqlite3_db_filename(detail->db, "main") : NULL));
+    return name->size > 0;
+}
+
 const origin_kind sqlite_origin = {
     .init = sqlite_init,
     .open = sqlite_open,
@@ -254,5 +275,6 @@ const origin_kind sqlite_origin = {
     .before_write = sqlite_before_write,
     .after_write = sqlite_after_write,
     .tally = sqlite_tally,
+    .address_twin = sqlite_address_twin,
     .is_all_readable = sqlite_is_all_readable,
 };

@@ -69,7 +69,7 @@ static bool is_boolean(const term *value)
     return span_equal(value->datatype, span_of(XSD "boolean"));
 }
 
-static librdf_node *literal_to_node(const term *value, librdf_world *world)
+static librdf_node *literal_to_node(const term *value, librdf_world *world, bool is_exact)
 {
     const unsigned char *text = (const unsigned char *)(value->text.size ? value->text.data : "");
     const char *language = value->language.size ? value->language.data : NULL;
@@ -80,7 +80,7 @@ static librdf_node *literal_to_node(const term *value, librdf_world *world)
             return NULL;
     }
     // Redland's constructor builds the URI of xsd:boolean on each call, to rewrite only booleans.
-    librdf_node *node = is_boolean(value)
+    librdf_node *node = !is_exact && is_boolean(value)
                             ? librdf_new_node_from_typed_literal(world, text, language, datatype)
                             : raptor_new_term_from_counted_literal(
                                   librdf_world_get_raptor(world), text, value->text.size, datatype,
@@ -95,7 +95,7 @@ librdf_node *term_to_node(const term *value, librdf_world *world, const label_pr
         return librdf_new_node_from_counted_uri_string(world, (const void *)value->text.data,
                                                        value->text.size);
     if (value->kind == TERM_LITERAL)
-        return literal_to_node(value, world);
+        return literal_to_node(value, world, false);
     if (value->kind != TERM_BLANK && value->kind != TERM_MINTED)
         return NULL;
     buffer label = {0};
@@ -106,6 +106,12 @@ librdf_node *term_to_node(const term *value, librdf_world *world, const label_pr
                      : librdf_new_node_from_counted_blank_identifier(world, text, label.size);
     buffer_free(&label);
     return node;
+}
+
+librdf_node *term_to_exact_node(const term *value, librdf_world *world)
+{
+    return value->kind == TERM_LITERAL ? literal_to_node(value, world, true)
+                                       : term_to_node(value, world, NULL);
 }
 
 static bool has_text(term_kind kind)
@@ -150,16 +156,22 @@ term term_read(reader *in)
     return in->failed ? (term){.kind = TERM_NONE} : value;
 }
 
-uint32_t term_hash(const term *value)
+term term_as_redland_parses(term value)
 {
-    span text = value->text;
-    if (value->kind == TERM_LITERAL && is_boolean(value)) {
+    if (value.kind == TERM_LITERAL && is_boolean(&value)) {
+        span text = value.text;
         bool is_true = span_equal(text, span_of("true")) || span_equal(text, span_of("TRUE")) ||
                        span_equal(text, span_of("1"));
-        text = span_of(is_true ? "true" : "false");
-    } else if (value->kind == TERM_LITERAL && text.size) {
-        text.size = strnlen(text.data, text.size);
+        value.text = span_of(is_true ? "true" : "false");
     }
+    return value;
+}
+
+uint32_t term_hash(const term *value)
+{
+    span text = value->datatype.size ? term_as_redland_parses(*value).text : value->text;
+    if (value->kind == TERM_LITERAL && text.size)
+        text.size = strnlen(text.data, text.size);
     uint32_t hash = (uint32_t)hash_of(text, 0) + value->kind;
     return hash ? hash : 1;
 }

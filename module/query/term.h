@@ -45,8 +45,14 @@ void term_label(const term *value, const label_prefix *prefix, buffer *out);
 /// A node for a URI, literal, blank or minted term, as Redland would make it; otherwise NULL.
 librdf_node *term_to_node(const term *value, librdf_world *world, const label_prefix *prefix);
 
+/// The same, but a boolean keeps its spelling.
+librdf_node *term_to_exact_node(const term *value, librdf_world *world);
+
 void term_write(buffer *out, const term *value);
 term term_read(reader *in);
+
+/// Redland's parsers write each boolean as "true" or "false".
+term term_as_redland_parses(term value);
 
 /// Equal for any two terms that a backend may take for the same, and never 0. Literals count by
 /// lexical form alone: `trees` takes @en for @en-GB, and a false match only costs a recompute.

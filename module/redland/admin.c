@@ -3,8 +3,7 @@
 #include <rdfcache/admin.h>
 
 #include "redland/api.h"
-#include "redland/hook.h"
-#include "redland/live.h"
+#include "redland/evaluate.h"
 #include "redland/report.h"
 #include "store/simulation.h"
 
@@ -12,7 +11,6 @@
 typedef struct tour tour;
 struct tour {
     cache *cache;
-    librdf_model *model;
     rdfcache_scope scope;
     rdfcache_status (*visit)(tour *t);
     json_t *found;
@@ -22,6 +20,7 @@ struct tour {
     digest id;
     usage use;
     const description *about; ///< NULL if it has none
+    buffer refreshes;
     bool is_of_this_store;
 };
 
@@ -51,6 +50,7 @@ static rdfcache_status take_tour(tour *t)
             break;
         bool found = entries_next(&txn, &t->id, first) && entries_get_usage(&txn, t->id, &t->use);
         t->about = found && entries_get_description(&txn, t->id, &bytes, &about) ? &about : NULL;
+        entries_get_refreshes(&txn, t->id, &t->refreshes);
         if ((status = folder_end(f, &txn)) || !found)
             break;
         t->is_of_this_store = t->about && digest_equal(about.store, t->cache->origin.id);
@@ -59,6 +59,7 @@ static rdfcache_status take_tour(tour *t)
     }
     t->about = NULL;
     buffer_free(&bytes);
+    buffer_free(&t->refreshes);
     // What was damaged is gone, and so are the entries that were still to come.
     return api_leave(t->cache, status == RDFCACHE_DAMAGED ? RDFCACHE_OK : status);
 }
@@ -73,7 +74,7 @@ static lookup_outcome find_entry(const tour *t, lookup *l)
 
 static rdfcache_status add_found(tour *t, const char *state)
 {
-    json_t *entry = report_entry(t->id, &t->use, t->about, state);
+    json_t *entry = report_entry(t->id, &t->use, t->about, buffer_span(&t->refreshes), state);
     return json_array_append_new(t->found, entry) == 0 ? RDFCACHE_OK : RDFCACHE_NO_MEMORY;
 }
 
@@ -90,7 +91,7 @@ static rdfcache_status list_entry(tour *t)
 
 rdfcache_status rdfcache_list(librdf_model *model, rdfcache_scope scope, char **json)
 {
-    tour t = {.model = model, .scope = scope, .visit = list_entry};
+    tour t = {.scope = scope, .visit = list_entry};
     rdfcache_status status = enter(model, json, &t.cache);
     if (status)
         return status;
@@ -127,7 +128,7 @@ static rdfcache_status read_ledger(cache *c, ledger *totals)
 
 rdfcache_status rdfcache_purge(librdf_model *model, rdfcache_scope scope, char **json)
 {
-    tour t = {.model = model, .scope = scope, .visit = purge_entry};
+    tour t = {.scope = scope, .visit = purge_entry};
     ledger totals;
     rdfcache_status status = enter(model, json, &t.cache);
     if (status)
@@ -162,44 +163,31 @@ rdfcache_status rdfcache_stats(librdf_model *model, char **json)
     return report_finish(report, status, json);
 }
 
-/// Whether the backend's answer has the rows of `stored`. True if the store changes meanwhile.
-static bool backend_agrees(const tour *t, librdf_query *query, const lookup *stored)
+/// Whether the backend's answer has the rows of the stored one. True if the store changes
+/// meanwhile.
+static bool backend_agrees(const tour *t, lookup *stored)
 {
-    shadow *s = shadow_new(t->cache, t->model, query);
-    if (!s)
-        return false;
-    s->request.has_slice = s->live.skips_store = true;
-    s->request.slice = (query_slice){t->about->limit, t->about->offset};
+    query_request request = request_of_description(t->about);
+    buffer result = {0};
     problem why;
     result_view was, is;
-    bool agrees = !query_key_make(&s->request, &s->key, &why) &&
-                  lookup_begin(t->cache, &s->lookup, s->key.id) && shadow_parse_quietly(s, &why) &&
-                  live_start(s, true) && live_read_all(s) &&
+    bool agrees = !evaluate(t->cache, &request, false, stored, &result, &why) &&
                   result_open(lookup_result(stored), SIZE_MAX, &was) &&
-                  result_open(buffer_span(&s->live.writer.bytes), SIZE_MAX, &is) &&
+                  result_open(buffer_span(&result), SIZE_MAX, &is) &&
                   digest_equal(result_digest(was), result_digest(is));
-    shadow_free(s);
+    buffer_free(&result);
     return agrees || !lookup_is_current(t->cache, stored);
 }
 
 static rdfcache_status check_entry(tour *t)
 {
-    const description *about = t->about;
-    librdf_world *world = t->cache->world;
     lookup l = {0};
     rdfcache_status status = RDFCACHE_OK;
-    if (about->language.size && find_entry(t, &l) == LOOKUP_HIT) {
-        librdf_uri *base =
-            about->base.size ? librdf_new_uri(world, (const void *)about->base.data) : NULL;
-        librdf_query *query = librdf_new_query(world, about->language.data, NULL,
-                                               (const void *)about->text.data, base);
+    // An endpoint's answer may differ within its age.
+    if (t->about->language.size && !t->cache->endpoint && find_entry(t, &l) == LOOKUP_HIT) {
         t->count++;
-        if (!query || (about->base.size && !base))
-            status = RDFCACHE_NO_MEMORY;
-        else if (!backend_agrees(t, query, &l) && !(status = add_found(t, "wrong")))
+        if (!backend_agrees(t, &l) && !(status = add_found(t, "wrong")))
             status = remove_entry(t);
-        librdf_free_query(query);
-        librdf_free_uri(base);
     }
     lookup_free(&l);
     return status;
@@ -207,7 +195,7 @@ static rdfcache_status check_entry(tour *t)
 
 rdfcache_status rdfcache_check(librdf_model *model, char **json)
 {
-    tour t = {.model = model, .scope = RDFCACHE_THIS_STORE, .visit = check_entry};
+    tour t = {.scope = RDFCACHE_THIS_STORE, .visit = check_entry};
     rdfcache_status status = enter(model, json, &t.cache);
     if (status)
         return status;

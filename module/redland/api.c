@@ -4,7 +4,9 @@
 
 #include "cache/objects.h"
 #include "redland/hook.h"
+#include "redland/live.h"
 #include "redland/storage.h"
+#include "redland/upkeep.h"
 
 #include <stdlib.h>
 
@@ -64,7 +66,17 @@ rdfcache_status rdfcache_counter(librdf_model *model, const char *name, uint64_t
     counter which = counter_find(name);
     if (which == COUNTER_COUNT)
         return RDFCACHE_NOT_FOUND;
-    *value = c->folder.counts[which];
+    *value = upkeep_count(c, which);
+    return RDFCACHE_OK;
+}
+
+rdfcache_status rdfcache_age(librdf_query_results *results, double *seconds)
+{
+    if (!results || !seconds)
+        return RDFCACHE_INVALID;
+    if (!storage_knows_layout() || !is_shadow(results))
+        return RDFCACHE_NOT_A_CACHE;
+    *seconds = seconds_since_wall(shadow_of(results)->computed_at);
     return RDFCACHE_OK;
 }
 
@@ -81,7 +93,7 @@ static void write_pin(store_txn *txn, void *data)
 
 static rdfcache_status pin(shadow *s, bool pinned, problem *why)
 {
-    rdfcache_status status = query_key_make(&s->request, &s->key, why);
+    rdfcache_status status = hook_key(s, why);
     if (!status)
         status = hook_plan(s, true, why);
     if (status)

@@ -1,7 +1,5 @@
 #include "redland/deadline.h"
 
-#include "base/clock.h"
-
 #include <stdlib.h>
 
 typedef struct {
@@ -11,7 +9,7 @@ typedef struct {
 
 bool deadline_has_passed(const cache *c)
 {
-    return c->lookup_deadline && clock_ns() > c->lookup_deadline;
+    return stop_has_come(&c->origin.stop);
 }
 
 static int guard_is_end(void *data)

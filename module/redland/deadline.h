@@ -1,4 +1,4 @@
-/// Stops rasqal at the cache's `lookup_deadline`. Taking its triples away is the only way to.
+/// Stops rasqal at the origin's `stop`. Taking its triples away is the only way to.
 #ifndef RDFCACHE_REDLAND_DEADLINE_H
 #define RDFCACHE_REDLAND_DEADLINE_H
 

@@ -13,10 +13,12 @@ static json_t *report_verdict(bool would_hit, const char *verdict, const char *r
 }
 
 static json_t *report_outcome(lookup_outcome outcome, const lookup *l, const usage *use,
-                              const description *about)
+                              const description *about, bool is_inexact)
 {
     problem reason;
-    if (outcome == LOOKUP_HIT)
+    if (outcome == LOOKUP_HIT && is_inexact)
+        problem_set(&reason, "it is young enough, and no write through the cache has touched it");
+    else if (outcome == LOOKUP_HIT)
         problem_set(&reason, l->was_judged ? "no write since it was stored can have changed it"
                                            : "it is known to be right for the store as it is");
     else if (outcome == LOOKUP_STALE)
@@ -40,18 +42,21 @@ static json_t *explain(shadow *s)
     cache *c = s->cache;
     lookup *l = &s->lookup;
     problem why;
-    if (query_key_make(&s->request, &s->key, &why) || hook_plan(s, true, &why))
+    if (hook_key(s, &why) || hook_plan(s, true, &why))
         return report_verdict(false, "bypass", why.text);
 
+    l->grace = c->endpoint ? c->options.stale_while_refresh : 0;
     lookup_outcome outcome = lookup_begin(c, l, s->key.id) ? lookup_find(c, l) : LOOKUP_UNAVAILABLE;
     usage use = {0};
     description about;
     store_txn txn;
+    buffer refreshes = {0};
     bool is_known = false, is_described = false;
     if (outcome != LOOKUP_UNAVAILABLE && !folder_flush(&c->folder) &&
         !folder_read(&c->folder, &txn)) {
         is_known = entries_get_usage(&txn, l->id, &use);
         is_described = entries_get_description(&txn, l->id, &l->described, &about);
+        entries_get_refreshes(&txn, l->id, &refreshes);
         if (folder_end(&c->folder, &txn))
             is_known = is_described = false;
     }
@@ -59,14 +64,19 @@ static json_t *explain(shadow *s)
     const char *state = outcome == LOOKUP_HIT     ? "fresh"
                         : outcome == LOOKUP_STALE ? "stale"
                                                   : report_stage(&use);
-    json_t *report = report_outcome(outcome, l, &use, found);
+    json_t *report = report_outcome(outcome, l, &use, found, c->origin.is_inexact);
     if (report &&
         (json_object_set_new(report, "depends_on", report_plans(buffer_span(&s->live.plans))) ||
          (is_known &&
-          json_object_update_missing_new(report, report_entry(l->id, &use, found, state))))) {
+          json_object_update_missing_new(
+              report, report_entry(l->id, &use, found, buffer_span(&refreshes), state))) ||
+         (l->has_answer && json_object_set_new(report, "age_seconds",
+                                               json_integer((json_int_t)seconds_since_wall(
+                                                   l->head.computed_at)))))) {
         json_decref(report);
-        return NULL;
+        report = NULL;
     }
+    buffer_free(&refreshes);
     return report;
 }
 

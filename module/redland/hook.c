@@ -2,12 +2,14 @@
 
 #include "base/clock.h"
 #include "cache/objects.h"
+#include "cache/remote.h"
 #include "query/planner.h"
 #include "query/rules.h"
 #include "redland/live.h"
 #include "redland/recorder.h"
 #include "redland/replay.h"
 #include "redland/storage.h"
+#include "redland/upkeep.h"
 
 #include <pthread.h>
 
@@ -20,8 +22,37 @@ librdf_query_results *hook_execute_plainly(librdf_query *query, librdf_model *mo
     return plain.execute(query, model);
 }
 
+static bool write_slice_into_text(shadow *s)
+{
+    const rasqal_context *host = context_of(s->host);
+    query_request *request = &s->request;
+    // A parse that has been tried gives its outcome again, and one that failed has no slice.
+    if (!request->has_slice || rasqal_query_prepare(host->parse, host->text, host->base) != 0)
+        return true;
+    query_key written;
+    problem why;
+    (void)remote_key_make(request->text, &written, &(remote_shape){0}, &why);
+    if (!span_equal(BYTES_OF(written.slice), BYTES_OF(request->slice))) {
+        remote_slice(request->text, request->slice, &s->sliced);
+        request->text = buffer_text(&s->sliced);
+    }
+    query_key_free(&written);
+    return !s->sliced.failed;
+}
+
+rdfcache_status hook_key(shadow *s, problem *why)
+{
+    if (!s->cache->endpoint)
+        return query_key_make(&s->request, &s->key, why);
+    return write_slice_into_text(s)
+               ? remote_key_make(s->request.text, &s->key, &(remote_shape){0}, why)
+               : FAIL_NO_MEMORY(why);
+}
+
 rdfcache_status hook_plan(shadow *s, bool quietly, problem *why)
 {
+    if (s->cache->endpoint)
+        return remote_depends_on(s->cache, s->request.text, &s->live.plans, why);
     if (quietly ? !shadow_parse_quietly(s, why) : !shadow_parse(s))
         return RDFCACHE_INVALID;
     rasqal_query *parse = context_of(s->own)->parse;
@@ -39,6 +70,7 @@ static bool serve_hit(shadow *s)
     if ((!digest_equal(l->head.spelling, s->key.spelling) && !shadow_parse_quietly(s, &why)) ||
         !replay_start(s, lookup_result(l)))
         return false;
+    s->computed_at = l->head.computed_at;
     cache_count(s->cache, COUNT_HITS, 1);
     lookup_record_hit(s->cache, l);
     if (objects_are_open(s->cache))
@@ -58,12 +90,13 @@ static bool serve_miss(shadow *s)
 {
     cache *c = s->cache;
     problem why;
-    log_watch watch;
+    log_watch errors;
     uint64_t started = clock_ns();
-    log_watch_begin(&watch, c->world, false);
+    log_watch_begin(&errors, c->world, false);
     rdfcache_status status = hook_plan(s, false, &why);
-    bool is_cacheable = !log_watch_end(&watch) && !status;
+    bool is_cacheable = !log_watch_end(&errors) && !status;
     s->live.cost = clock_ns() - started;
+    s->computed_at = s->lookup.began_at;
     bool has_results = status != RDFCACHE_INVALID &&
                        live_start(s, is_cacheable && s->lookup.quality == STATE_SETTLED);
     cache_count(c, is_cacheable && has_results ? COUNT_MISSES : COUNT_BYPASSED, 1);
@@ -95,14 +128,40 @@ static void bind_to_model(librdf_query *query, librdf_model *model)
     librdf_free_model(last);
 }
 
+static librdf_query_results *execute_remotely(cache *c, librdf_query *query, librdf_model *model)
+{
+    problem why;
+    shadow *s = shadow_new(c, model, query);
+    rdfcache_status status = s && write_slice_into_text(s)
+                                 ? remote_answer(c, s->request.text, &s->key, &s->lookup, &why)
+                                 : FAIL_NO_MEMORY(&why);
+    if (!status && !replay_start(s, lookup_result(&s->lookup)))
+        status = FAIL_NO_MEMORY(&why);
+    bind_to_model(query, model);
+    if (s && status)
+        shadow_free(s);
+    cache_warn(c);
+    if (status) {
+        cache_log(c->world, LIBRDF_LOG_ERROR, "%s", why.text);
+        return NULL;
+    }
+    s->computed_at = s->lookup.head.computed_at;
+    return shadow_results(s);
+}
+
 static librdf_query_results *execute(librdf_query *query, librdf_model *model)
 {
     cache *c = storage_cache_of(model);
     if (!c)
         return plain.execute(query, model);
+    upkeep_before_read(c);
+    if (c->endpoint)
+        return execute_remotely(c, query, model);
     shadow *s = shadow_new(c, model, query);
     lookup_outcome outcome = s ? find(s) : LOOKUP_UNAVAILABLE;
     cache_warn(c);
+    c->has_passed_query_on = outcome == LOOKUP_UNAVAILABLE;
+    c->last_computed_at = outcome == LOOKUP_HIT ? s->lookup.head.computed_at : clock_wall_ns();
     if (outcome == LOOKUP_UNAVAILABLE) {
         if (s)
             shadow_free(s);
@@ -122,10 +181,10 @@ static librdf_query *parsed(librdf_query *query)
 {
     const rasqal_context *context = context_of(query);
     if (context->model) {
-        log_watch watch;
-        log_watch_begin(&watch, query->world, true);
+        log_watch errors;
+        log_watch_begin(&errors, query->world, true);
         (void)rasqal_query_prepare(context->parse, context->text, context->base);
-        (void)log_watch_end(&watch);
+        (void)log_watch_end(&errors);
     }
     return query;
 }
@@ -147,7 +206,7 @@ static int set_slice(librdf_query *query, int value, int (*get)(librdf_query *),
 {
     bool changes = get(parsed(query)) != value;
     for (librdf_query_results *r = query->results; changes && r; r = r->next) {
-        if (!is_shadow(r))
+        if (!is_shadow(r) || shadow_of(r)->cache->endpoint)
             continue;
         shadow *s = shadow_of(r);
         recorder_abandon(s, NULL);

@@ -30,7 +30,7 @@ static void enter(shadow *s, evaluation *e)
     s->live.is_recording = false;
     e->failed_lookups = c->failed_lookups;
     e->started = clock_ns();
-    log_watch_begin(&e->watch, c->world, c->lookup_deadline != 0);
+    log_watch_begin(&e->watch, c->world, stop_is_set(&c->origin.stop));
 }
 
 static void leave(shadow *s, evaluation *e)
@@ -42,6 +42,19 @@ static void leave(shadow *s, evaluation *e)
     s->live.cost += clock_ns() - e->started;
     if (saw_error || c->failed_lookups != e->failed_lookups)
         recorder_abandon(s, NULL);
+}
+
+static void set_counted(shadow *s, bool is_counted)
+{
+    if (s->live.is_counted != is_counted)
+        s->cache->readers += is_counted ? 1 : -1;
+    s->live.is_counted = is_counted;
+}
+
+static void reach_end(shadow *s)
+{
+    set_counted(s, false);
+    recorder_complete(s);
 }
 
 /// Makes rasqal fetch the current row, or the next one, and records it if it is new.
@@ -56,7 +69,7 @@ static int fetch_row(shadow *s, bool advance)
     if (librdf_query_results_is_bindings(results) <= 0)
         return at_end;
     if (at_end) {
-        recorder_complete(s);
+        reach_end(s);
     } else if (advance || s->reached == 0) {
         s->reached++;
         recorder_add_row(s);
@@ -91,7 +104,7 @@ static librdf_statement *next_triple(shadow *s)
     if (found)
         recorder_add_triple(s, found);
     else
-        recorder_complete(s);
+        reach_end(s);
     return copy;
 }
 
@@ -104,7 +117,7 @@ static int get_boolean(librdf_query_results *results)
     leave(s, &e);
     if (answer >= 0) {
         s->live.writer.summary.boolean = (uint8_t)answer;
-        recorder_complete(s);
+        reach_end(s);
     }
     return answer;
 }
@@ -139,12 +152,12 @@ void live_finish(shadow *s)
     cache *c = s->cache;
     if (!may_read_ahead(s))
         return;
-    uint64_t outer = c->lookup_deadline;
+    stop outer = c->origin.stop;
     uint64_t deadline = clock_ns() + (s->live.cost > finish_time ? s->live.cost : finish_time);
-    c->lookup_deadline = deadline;
+    c->origin.stop.deadline = deadline;
     for (int i = 0; i <= FINISH_ROWS && may_read_ahead(s) && clock_ns() < deadline; i++)
         step(s);
-    c->lookup_deadline = outer;
+    c->origin.stop = outer;
     recorder_abandon(s, "its reader stopped early, and the rest was too much to read unasked");
 }
 
@@ -172,6 +185,7 @@ static int format(raptor_iostream *out, librdf_query_results_formatter *formatte
     enter(s, &e);
     int failed = librdf_query_results_formatter_write(out, formatter, s->live.results, base);
     leave(s, &e);
+    set_counted(s, failed);
     return failed;
 }
 
@@ -281,6 +295,7 @@ bool live_start(shadow *s, bool record)
     if (!live->results)
         return false;
     librdf_query_add_query_result(s->own, live->results);
+    set_counted(s, true);
     s->carrier->factory = &live_methods;
     s->next_triple = librdf_query_results_is_graph(live->results) > 0 ? next_triple : NULL;
     recorder_begin(s);
@@ -319,6 +334,7 @@ bool live_restart(shadow *s)
 
 void live_free(shadow *s)
 {
+    set_counted(s, false);
     free_results(&s->live);
     librdf_free_query_results(s->live.retired);
     buffer_free(&s->live.plans);

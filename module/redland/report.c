@@ -63,6 +63,49 @@ json_t *report_plans(span plans)
     return lines;
 }
 
+json_t *report_time(uint64_t wall)
+{
+    char text[32];
+    struct tm parts;
+    bool is_written = gmtime_r(&(time_t){(time_t)(wall / SECOND)}, &parts) &&
+                      strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", &parts);
+    return is_written ? json_string(text) : NULL;
+}
+
+static json_t *report_sets(span text)
+{
+    json_t *lines = json_array();
+    while (lines && text.size) {
+        size_t size = strcspn(text.data, "\n");
+        if (json_array_append_new(lines, report_text((span){text.data, size}))) {
+            json_decref(lines);
+            return NULL;
+        }
+        text = span_from(text, size + (size < text.size));
+    }
+    return lines;
+}
+
+json_t *report_refreshes(span list)
+{
+    json_t *all = json_array();
+    refresh r;
+    for (reader in = reader_of(list); all && refreshes_read(&in, &r);) {
+        json_t *one = r.is_first ? NULL
+                                 : json_pack("{so sb sf sI sI sI sI so}", "time", report_time(r.at),
+                                             "changed", r.has_changed, "distance", r.distance,
+                                             "size", (json_int_t)r.size, "cost_microseconds",
+                                             (json_int_t)(r.cost / MICROSECOND), "sets_appeared",
+                                             (json_int_t)r.appeared, "sets_vanished",
+                                             (json_int_t)r.vanished, "sets", report_sets(r.sets));
+        if (!r.is_first && json_array_append_new(all, one)) {
+            json_decref(all);
+            all = NULL;
+        }
+    }
+    return all;
+}
+
 const char *report_stage(const usage *use)
 {
     if (use->stage == ENTRY_STORED)
@@ -72,7 +115,8 @@ const char *report_stage(const usage *use)
     return use->stage == ENTRY_INVALIDATED && use->invalidations ? "invalidated" : "not stored";
 }
 
-json_t *report_entry(digest id, const usage *use, const description *about, const char *state)
+json_t *report_entry(digest id, const usage *use, const description *about, span refreshes,
+                     const char *state)
 {
     char name[33];
     (void)snprintf(name, sizeof name, "%016" PRIx64 "%016" PRIx64, id.high, id.low);
@@ -88,7 +132,8 @@ json_t *report_entry(digest id, const usage *use, const description *about, cons
         json_object_set_new(entry, about->language.size ? "query" : "object",
                             report_text(about->text)) ||
         json_object_set_new(entry, "depends_on", report_plans(about->plans)) ||
-        (about->note.size && json_object_set_new(entry, note, report_text(about->note)))) {
+        (about->note.size && json_object_set_new(entry, note, report_text(about->note))) ||
+        (refreshes.size && json_object_set_new(entry, "refreshes", report_refreshes(refreshes)))) {
         json_decref(entry);
         return NULL;
     }
@@ -101,11 +146,10 @@ static int add_to_buffer(const char *bytes, size_t size, void *data)
     return 0;
 }
 
-rdfcache_status report_finish(json_t *report, rdfcache_status status, char **json)
+static rdfcache_status dump(json_t *report, rdfcache_status status, size_t flags, char **json)
 {
     // Not json_dumps, whose allocator the host may have replaced.
     buffer text = {0};
-    size_t flags = JSON_INDENT(2) | JSON_REAL_PRECISION(6);
     if (!status && (!report || json_dump_callback(report, add_to_buffer, &text, flags) != 0))
         status = RDFCACHE_NO_MEMORY;
     (void)buffer_text(&text);
@@ -116,4 +160,14 @@ rdfcache_status report_finish(json_t *report, rdfcache_status status, char **jso
     *json = text.data;
     json_decref(report);
     return status;
+}
+
+rdfcache_status report_finish(json_t *report, rdfcache_status status, char **json)
+{
+    return dump(report, status, JSON_INDENT(2) | JSON_REAL_PRECISION(6), json);
+}
+
+rdfcache_status report_line(json_t *report, char **json)
+{
+    return dump(report, RDFCACHE_OK, JSON_COMPACT, json);
 }

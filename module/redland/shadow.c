@@ -45,6 +45,7 @@ static void release(shadow *s)
     librdf_free_query(s->own);
     query_key_free(&s->key);
     lookup_free(&s->lookup);
+    buffer_free(&s->sliced);
     *s = (shadow){.carrier = s->carrier};
 }
 

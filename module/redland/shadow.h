@@ -23,6 +23,7 @@ typedef struct {
     bool is_recording;
     bool is_complete; ///< `writer` holds the whole result
     bool skips_store;
+    bool is_counted; ///< among the cache's readers, until rasqal has reached the end
 } live_state;
 
 typedef struct {
@@ -43,6 +44,8 @@ struct shadow {
     query_request request;
     query_key key;
     lookup lookup;
+    uint64_t computed_at;
+    buffer sliced; ///< the text for an endpoint, if the host has set another limit or offset
 
     /// A copy of the host's query. A rasqal query that has run once can give another answer the
     /// second time, so the host's own is never the source of a cached one.

@@ -3,14 +3,18 @@
 #include "base/internals.h"
 #include "cache/objects.h"
 #include "redland/deadline.h"
+#include "redland/features.h"
 #include "redland/hook.h"
+#include "redland/readers.h"
+#include "redland/upkeep.h"
 
-#include <inttypes.h>
 #include <stdatomic.h>
-#include <stdio.h>
 
 /// Until this is set, no storage may be looked into.
 static atomic_bool knows_layout;
+
+/// For `storage_around`, since Redland passes nothing but strings to a new storage.
+static _Thread_local cache *ready_made;
 
 static librdf_storage *backend_of(librdf_storage *storage)
 {
@@ -20,6 +24,8 @@ static librdf_storage *backend_of(librdf_storage *storage)
 static int adopt(librdf_storage *storage, cache *c, rdfcache_status status, const problem *why)
 {
     librdf_storage_set_instance(storage, c);
+    if (c)
+        c->storage = storage;
     if (status)
         cache_log(librdf_storage_get_world(storage), LIBRDF_LOG_ERROR, "%s", why->text);
     return status != RDFCACHE_OK;
@@ -31,9 +37,12 @@ static int init(librdf_storage *storage, const char *name, librdf_hash *given)
     bool can_cache = hook_install(world);
     if (can_cache)
         knows_layout = true;
-    cache *c;
+    cache *c = ready_made;
     problem why;
-    rdfcache_status status = cache_new(world, name, given, can_cache, &c, &why);
+    ready_made = NULL;
+    rdfcache_status status = c ? RDFCACHE_OK : cache_new(world, name, given, can_cache, &c, &why);
+    if (!status)
+        status = upkeep_check_options(c, &why);
     return adopt(storage, c, status, &why);
 }
 
@@ -47,12 +56,20 @@ static int clone_storage(librdf_storage *storage, librdf_storage *original)
 
 static void terminate(librdf_storage *storage)
 {
+    if (cache_in(storage))
+        upkeep_close(cache_in(storage));
     cache_free(cache_in(storage));
 }
 
 static int open_storage(librdf_storage *storage, librdf_model *model)
 {
-    return origin_open(&cache_in(storage)->origin, model);
+    cache *c = cache_in(storage);
+    upkeep_close(c);
+    int failed = origin_open(&c->origin, model);
+    c->model = failed ? NULL : model;
+    if (c->model)
+        upkeep_open(c);
+    return failed;
 }
 
 /// Redland's bindings often close a storage and never free it, so the counts are written here.
@@ -67,11 +84,15 @@ static int flushed(cache *c, int failed)
 
 static int close_storage(librdf_storage *storage)
 {
-    return flushed(cache_in(storage), origin_close(&cache_in(storage)->origin));
+    cache *c = cache_in(storage);
+    upkeep_close(c);
+    c->model = NULL;
+    return flushed(c, origin_close(&c->origin));
 }
 
 static int sync_storage(librdf_storage *storage)
 {
+    upkeep_before_read(cache_in(storage));
     return flushed(cache_in(storage), origin_sync(&cache_in(storage)->origin));
 }
 
@@ -80,7 +101,10 @@ static librdf_storage *reading(librdf_storage *storage, librdf_node *subject,
                                librdf_node *predicate, librdf_node *object, librdf_node *graph)
 {
     cache *c = cache_in(storage);
-    if (objects_are_open(c)) {
+    if (!c->has_passed_query_on)
+        upkeep_before_read(c);
+    // On an endpoint a look-up is a query, and is noted as one.
+    if (objects_are_open(c) && !c->endpoint) {
         librdf_statement partial = {.subject = subject, .predicate = predicate, .object = object};
         objects_note_lookup(c, &partial, graph);
     }
@@ -116,25 +140,31 @@ static int has_arc_out(librdf_storage *storage, librdf_node *node, librdf_node *
 
 static librdf_iterator *get_arcs_in(librdf_storage *storage, librdf_node *node)
 {
-    return librdf_storage_get_arcs_in(reading(storage, NULL, NULL, node, NULL), node);
+    return readers_count_iterator(
+        cache_in(storage),
+        librdf_storage_get_arcs_in(reading(storage, NULL, NULL, node, NULL), node));
 }
 
 static librdf_iterator *get_arcs_out(librdf_storage *storage, librdf_node *node)
 {
-    return librdf_storage_get_arcs_out(reading(storage, node, NULL, NULL, NULL), node);
+    return readers_count_iterator(
+        cache_in(storage),
+        librdf_storage_get_arcs_out(reading(storage, node, NULL, NULL, NULL), node));
 }
 
 static librdf_iterator *get_contexts(librdf_storage *storage)
 {
-    return librdf_storage_get_contexts(reading_like(storage, NULL, NULL));
+    return readers_count_iterator(cache_in(storage),
+                                  librdf_storage_get_contexts(reading_like(storage, NULL, NULL)));
 }
 
 /// rasqal takes a look-up that fails for one with no match, and says nothing.
 static librdf_stream *checked(librdf_storage *storage, librdf_stream *stream)
 {
     cache *c = cache_in(storage);
+    stream = readers_count_stream(c, stream);
     c->failed_lookups += !stream;
-    if (!stream && !c->lookup_deadline)
+    if (!stream && !stop_is_set(&c->origin.stop))
         objects_spoil(c);
     return stream;
 }
@@ -186,25 +216,6 @@ static librdf_stream *context_serialise(librdf_storage *storage, librdf_node *gr
     return checked(storage, librdf_storage_context_as_stream(backend, graph));
 }
 
-static librdf_node *get_feature(librdf_storage *storage, librdf_uri *feature)
-{
-    cache *c = cache_in(storage);
-    span name = span_of(feature ? librdf_uri_as_string(feature) : NULL);
-    if (!span_starts_with(name, span_of(RDFCACHE_FEATURE_PREFIX)))
-        return librdf_storage_get_feature(c->origin.backend, feature);
-    counter which = counter_find(name.data + strlen(RDFCACHE_FEATURE_PREFIX));
-    char text[24];
-    if (which == COUNTER_COUNT ||
-        snprintf(text, sizeof text, "%" PRIu64, c->folder.counts[which]) < 0)
-        return NULL;
-    return librdf_new_node_from_literal(c->world, (const unsigned char *)text, NULL, 0);
-}
-
-static int set_feature(librdf_storage *storage, librdf_uri *feature, librdf_node *value)
-{
-    return librdf_storage_set_feature(backend_of(storage), feature, value);
-}
-
 static void *transaction_get_handle(librdf_storage *storage)
 {
     return librdf_storage_transaction_get_handle(backend_of(storage));
@@ -252,8 +263,8 @@ static void describe(librdf_storage_factory *factory)
     factory->find_statements_in_context = find_in_context;
     factory->find_statements_with_options = find_with_options;
     factory->context_serialise = context_serialise;
-    factory->get_feature = get_feature;
-    factory->set_feature = set_feature;
+    factory->get_feature = features_get;
+    factory->set_feature = features_set;
     factory->transaction_get_handle = transaction_get_handle;
     factory->supports_query = supports_query;
     factory->query_execute = query_execute;
@@ -264,6 +275,23 @@ int storage_register(librdf_world *world)
 {
     return librdf_storage_register_factory(world, "cache", "SPARQL result cache over another store",
                                            describe);
+}
+
+librdf_storage *storage_around(cache *c)
+{
+    librdf_storage *storage = NULL;
+    ready_made = c;
+    if (storage_register(c->world) == 0)
+        storage = librdf_new_storage_from_factory(
+            c->world, librdf_get_storage_factory(c->world, "cache"), NULL, NULL);
+    cache_free(ready_made);
+    ready_made = NULL;
+    return storage;
+}
+
+bool storage_knows_layout(void)
+{
+    return knows_layout;
 }
 
 cache *storage_cache_of(librdf_model *model)

@@ -7,6 +7,12 @@
 /// Returns 0 on success, as Redland does.
 int storage_register(librdf_world *world);
 
+/// A storage in the cache's world that takes ownership of it. NULL, with `c` freed, on failure.
+librdf_storage *storage_around(cache *c);
+
+/// Whether Redland has been found to be as base/internals.h has it.
+bool storage_knows_layout(void);
+
 /// NULL for a model on any other storage.
 cache *storage_cache_of(librdf_model *model);
 

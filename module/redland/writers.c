@@ -2,6 +2,14 @@
 
 #include "redland/storage.h"
 
+#include "origin/feed.h"
+#include "redland/upkeep.h"
+
+static cache *cache_of_origin(origin *o)
+{
+    return (cache *)((char *)o - offsetof(cache, origin));
+}
+
 static origin *begin(librdf_storage *storage)
 {
     origin *o = &cache_in(storage)->origin;
@@ -9,11 +17,13 @@ static origin *begin(librdf_storage *storage)
     return o;
 }
 
-static origin *begin_change(librdf_storage *storage, change_kind kind, librdf_statement *statement,
+static origin *begin_change(librdf_storage *storage, feed_call call, librdf_statement *statement,
                             librdf_node *graph)
 {
     origin *o = begin(storage);
-    origin_expect(o, kind, statement, graph);
+    bool adds = call == CALL_ADD || call == CALL_ADD_IN_GRAPH;
+    feed_note_call(o, call, statement, graph);
+    origin_expect(o, adds ? CHANGE_ADD : CHANGE_REMOVE, statement, graph);
     return o;
 }
 
@@ -22,6 +32,7 @@ static int end(origin *o, int failed)
     if (!failed)
         origin_confirm(o);
     origin_end_write(o);
+    upkeep_after_write(cache_of_origin(o));
     return failed;
 }
 
@@ -34,27 +45,27 @@ static int end_unsure(origin *o, int failed)
 
 static int add_statement(librdf_storage *storage, librdf_statement *statement)
 {
-    origin *o = begin_change(storage, CHANGE_ADD, statement, NULL);
+    origin *o = begin_change(storage, CALL_ADD, statement, NULL);
     return end_unsure(o, librdf_storage_add_statement(o->backend, statement));
 }
 
 static int remove_statement(librdf_storage *storage, librdf_statement *statement)
 {
-    origin *o = begin_change(storage, CHANGE_REMOVE, statement, NULL);
+    origin *o = begin_change(storage, CALL_REMOVE, statement, NULL);
     return end(o, librdf_storage_remove_statement(o->backend, statement));
 }
 
 static int context_add_statement(librdf_storage *storage, librdf_node *graph,
                                  librdf_statement *statement)
 {
-    origin *o = begin_change(storage, CHANGE_ADD, statement, graph);
+    origin *o = begin_change(storage, CALL_ADD_IN_GRAPH, statement, graph);
     return end_unsure(o, librdf_storage_context_add_statement(o->backend, graph, statement));
 }
 
 static int context_remove_statement(librdf_storage *storage, librdf_node *graph,
                                     librdf_statement *statement)
 {
-    origin *o = begin_change(storage, CHANGE_REMOVE, statement, graph);
+    origin *o = begin_change(storage, CALL_REMOVE_IN_GRAPH, statement, graph);
     int failed = librdf_storage_context_remove_statement(o->backend, graph, statement);
     // A backend with no graphs refuses what `remove_statement` would have done.
     return o->has_graphs ? end(o, failed) : end_unsure(o, failed);
@@ -63,6 +74,7 @@ static int context_remove_statement(librdf_storage *storage, librdf_node *graph,
 static int context_remove_statements(librdf_storage *storage, librdf_node *graph)
 {
     origin *o = begin(storage);
+    feed_note_call(o, CALL_CLEAR_GRAPH, NULL, graph);
     origin_log_graph_removal(o, graph);
     return end(o, librdf_storage_context_remove_statements(o->backend, graph));
 }
@@ -97,6 +109,7 @@ static void *tap_get(void *data, int what)
     if (statement && !t->is_logged) {
         // Only the SQL backends heed the graph that a stream gives.
         bool heeds_graph = !t->graph && t->origin->is_sql;
+        feed_note_call(t->origin, t->graph ? CALL_ADD_IN_GRAPH : CALL_ADD, statement, t->graph);
         origin_expect(t->origin, CHANGE_ADD, statement,
                       heeds_graph ? librdf_stream_get_context2(t->source) : t->graph);
     }

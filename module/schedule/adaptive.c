@@ -16,6 +16,11 @@ enum {
     AGE_BANDS = 256 ///< they stand in for a second sort, by age
 };
 
+static double price(const candidate *c)
+{
+    return c->costs_one ? 1 : candidate_cost(c);
+}
+
 double staleness_saved(double rate, double age)
 {
     double x = rate * age;
@@ -55,7 +60,7 @@ static void enforce_ceiling(candidate *all, size_t count, double budget)
 {
     double total = 0;
     for (size_t i = 0; i < count; i++)
-        total += candidate_cost(&all[i]);
+        total += price(&all[i]);
     double round = total / budget;
     if (!(round > 1) || isinf(round))
         return;
@@ -64,7 +69,7 @@ static void enforce_ceiling(candidate *all, size_t count, double budget)
     double band_costs[AGE_BANDS] = {0};
     for (size_t i = 0; i < count; i++)
         if (is_under_ceiling(&all[i]))
-            band_costs[band_of(&all[i], ceiling)] += candidate_cost(&all[i]);
+            band_costs[band_of(&all[i], ceiling)] += price(&all[i]);
 
     double pace = ceiling_share * budget;
     double quota = fmin(arrears(band_costs, ceiling, pace), pace);
@@ -76,7 +81,7 @@ static void enforce_ceiling(candidate *all, size_t count, double budget)
         if (band < last || (band == last && quota > 0))
             all[i].rank = INFINITY;
         if (band == last)
-            quota -= candidate_cost(&all[i]);
+            quota -= price(&all[i]);
     }
 }
 
@@ -87,11 +92,11 @@ void adaptive_rank(candidate *all, size_t count, double budget)
     for (size_t i = 0; i < count; i++) {
         candidate *c = &all[i];
         if (c->is_stale) {
-            c->rank = c->demand / candidate_cost(c);
+            c->rank = c->demand / price(c);
         } else {
             // The price of a unit of freshness, negated: the same order, and below all the stale.
             double saved = c->demand * staleness_saved(prior_rate(&expected, c), c->age);
-            c->rank = saved > 0 ? -candidate_cost(c) / saved : -INFINITY;
+            c->rank = saved > 0 ? -price(c) / saved : -INFINITY;
         }
     }
     enforce_ceiling(all, count, budget);

@@ -15,6 +15,7 @@ typedef struct {
     uint32_t order; ///< settles ties
     bool is_due;    ///< if not, it only informs the others' ranks
     bool is_stale;  ///< known to need a refresh: it was written to, or is about to expire
+    bool costs_one; ///< the budget counts requests, whatever time they take
     double rank;    ///< set by `ranking_sort`; higher is more urgent, and it may be infinite
     double age;     ///< set by `ranking_sort`
 } candidate;

@@ -14,7 +14,11 @@
     X(SAVED, "saved-microseconds", "what the hits took to compute")                                \
     X(OBJECT_HITS, "object-hits", "application objects found fresh")                               \
     X(OBJECT_MISSES, "object-misses", "application objects that had to be built")                  \
-    X(FAILURES, "failures", "times that the cache folder could not be used")
+    X(FAILURES, "failures", "times that the cache folder could not be used")                       \
+    X(REFRESHES, "refreshes", "answers and documents that the scheduler computed or fetched")      \
+    X(REFRESH_CHANGES, "refresh-changes", "refreshes that found a change")                         \
+    X(REQUESTS, "requests", "requests sent to the endpoint")                                       \
+    X(STALE_HITS, "stale-hits", "hits that were older than cache-max-age")
 
 #define COUNTER_ID(id, name, help) COUNT_##id,
 typedef enum {

@@ -1,11 +1,14 @@
 #include "store/entries.h"
 
+#include "base/clock.h"
+
 #include <errno.h>
 
 enum {
     PART_USAGE,
     PART_DESCRIPTION,
     PART_ANSWER,
+    PART_REFRESHES,
     PART_END,
     NOTE_ROOM = sizeof(problem),
 };
@@ -25,6 +28,13 @@ bool entries_get_answer(store_txn *txn, digest id, buffer *out)
 {
     buffer_clear(out);
     return record_get(txn, part_key(id, PART_ANSWER), out) && out->size >= sizeof(answer_head);
+}
+
+void entries_get_refreshes(store_txn *txn, digest id, buffer *out)
+{
+    buffer_clear(out);
+    if (!record_get(txn, part_key(id, PART_REFRESHES), out))
+        out->size = 0;
 }
 
 bool entries_get_description(store_txn *txn, digest id, buffer *bytes, description *out)
@@ -143,6 +153,7 @@ static void count_accesses(store_txn *txn, usage *use, access_kind kind, uint64_
                            uint64_t ago)
 {
     ledger *totals = &txn->ledger;
+    use->read_at = (uint32_t)(clock_wall_ns() / SECOND);
     ago = ago < totals->accesses ? ago : totals->accesses;
     if (eviction_policies[totals->policy].adapts_pace)
         pace_observe(&totals->pace, &use->demand, kind, count, totals->accesses - ago,
@@ -153,7 +164,7 @@ static void count_accesses(store_txn *txn, usage *use, access_kind kind, uint64_
                totals->slices - (double)ago * slice_per_access(&totals->pace, totals->entries));
 }
 
-void entries_put(store_txn *txn, digest id, const description *about, span answer)
+void entries_put(store_txn *txn, digest id, const description *about, span answer, bool is_read)
 {
     usage use = take(txn, id);
     access_kind kind = use.stage == ENTRY_EVICTED ? ACCESS_EVICTED : ACCESS_OTHER;
@@ -175,9 +186,34 @@ void entries_put(store_txn *txn, digest id, const description *about, span answe
     use.stage = answer.size ? ENTRY_STORED : ENTRY_INVALIDATED;
     use.computed = use.checked = head.computed;
     use.demand.cost = head.cost;
-    entries_pass_time(txn, 1);
-    count_accesses(txn, &use, kind, 1, 0);
+    // An entry that nobody has read still needs a rank.
+    if (is_read || !use.demand.accesses) {
+        entries_pass_time(txn, 1);
+        count_accesses(txn, &use, kind, 1, 0);
+    }
     file(txn, id, &use);
+}
+
+void entries_add_refresh(store_txn *txn, digest id, const refresh *first, const refresh *latest)
+{
+    usage use;
+    if (!entries_get_usage(txn, id, &use) || !is_resident(&use))
+        return;
+    buffer list = {0};
+    entries_get_refreshes(txn, id, &list);
+    if (!list.size && first)
+        refreshes_add(&list, first);
+    refreshes_add(&list, latest);
+    if (list.failed && !txn->error)
+        txn->error = ENOMEM;
+    record_put(txn, part_key(id, PART_REFRESHES), buffer_span(&list));
+    buffer_free(&list);
+}
+
+uint64_t entries_refresh_weight(void)
+{
+    // A longer list can take one more page.
+    return record_weight(4096);
 }
 
 bool entries_invalidate(store_txn *txn, digest id, digest computed, const char *cause)
@@ -256,8 +292,8 @@ eviction_step entries_evict(store_txn *txn, table *touches)
         txn_mark_damaged(txn);
     bool has_risen = use.filed_policy != txn->ledger.policy || rank_of(txn, &use) > use.filed;
     if (!has_risen) {
-        (void)record_delete(txn, part_key(id, PART_DESCRIPTION));
-        (void)record_delete(txn, part_key(id, PART_ANSWER));
+        for (int part = PART_DESCRIPTION; part < PART_END; part++)
+            (void)record_delete(txn, part_key(id, (char)part));
         use.stage = ENTRY_EVICTED;
     }
     file(txn, id, &use);

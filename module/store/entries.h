@@ -1,4 +1,4 @@
-/// Entries: for each a usage record, a description and an answer.
+/// Entries: for each a usage record, a description, an answer and a list of refreshes.
 ///
 /// Invalidation takes the answer away. Eviction takes the description too, and leaves the usage as
 /// a *ghost* for a while, so that a query that comes back is known to be popular.
@@ -8,6 +8,7 @@
 #include "base/table.h"
 #include "store/policy.h"
 #include "store/records.h"
+#include "store/refreshes.h"
 
 /// A point in a store's history. Stores with one `state` give the same answers.
 typedef struct {
@@ -32,7 +33,8 @@ typedef struct {
     uint8_t filed_policy;
     uint8_t stage;
     uint8_t pinned;
-    uint8_t unused[5];
+    uint8_t unused;
+    uint32_t read_at; ///< seconds on the wall clock, when an access was last written; or 0
 } usage;
 
 /// The answer record starts with this.
@@ -74,14 +76,24 @@ bool entries_get_description(store_txn *txn, digest id, buffer *bytes, descripti
 /// Gives an `answer_head` and then the result.
 bool entries_get_answer(store_txn *txn, digest id, buffer *out);
 
+/// Leaves `out` empty if there are none.
+void entries_get_refreshes(store_txn *txn, digest id, buffer *out);
+
 /// Moves `id` to the next entry. Start with `first`.
 bool entries_next(store_txn *txn, digest *id, bool first);
 
 /// What an entry with these parts adds to the ledger's weight, at most.
 uint64_t entries_weight(const description *about, size_t answer_size);
 
-/// Counts an access and stores the entry. An empty `answer` keeps only the description.
-void entries_put(store_txn *txn, digest id, const description *about, span answer);
+/// Stores the entry, and counts an access if it `is_read`. An empty `answer` keeps only the
+/// description.
+void entries_put(store_txn *txn, digest id, const description *about, span answer, bool is_read);
+
+/// Adds to the refreshes of an entry that is not evicted. A list that is empty begins with `first`.
+void entries_add_refresh(store_txn *txn, digest id, const refresh *first, const refresh *latest);
+
+/// What that adds to the ledger's weight, at most.
+uint64_t entries_refresh_weight(void);
 
 /// Drops the answer if it is still the one computed at `computed`. Returns whether it did.
 bool entries_invalidate(store_txn *txn, digest id, digest computed, const char *cause);

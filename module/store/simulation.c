@@ -35,7 +35,7 @@ static void run_batch(store_txn *txn, void *data)
         while (folder_make_room(b->folder, txn, 1))
             continue;
         answer_head answer = {.cost = access.cost};
-        entries_put(txn, id, &(description){0}, BYTES_OF(answer));
+        entries_put(txn, id, &(description){0}, BYTES_OF(answer), true);
     }
 }
 

@@ -44,7 +44,7 @@ static bool spend(search *s, unsigned effort)
     unsigned before = s->effort;
     s->effort += effort;
     if (s->effort > s->free_effort && before / CLOCK_EVERY != s->effort / CLOCK_EVERY)
-        s->gave_up |= clock_ns() > s->deadline;
+        s->gave_up |= clock_ns() > s->deadline || stop_has_come(&s->origin->stop);
     return !s->gave_up;
 }
 
@@ -93,12 +93,12 @@ static bool bind(search *s, const pattern *p, const value triple[3], unsigned *b
 static bool try_triple(search *s, const step *at, const value triple[3])
 {
     unsigned bound;
-    bool stop =
+    bool is_over =
         bind(s, at->pattern, triple, &bound) && search_solutions(s, at->rest, at->visit, at->data);
     for (int place = SUBJECT; place <= OBJECT; place++)
         if (bound & 1U << place)
             binding_at(s, at->pattern, place)->term.kind = TERM_NONE;
-    return stop;
+    return is_over;
 }
 
 static void values_of_change(const change *c, value triple[3])
@@ -255,19 +255,19 @@ static bool try_backend(search *s, const step *at)
     shortlist *list = &s->shortlists[at->pattern - s->plan->patterns];
     if (++list->searches == 2)
         fill_shortlist(s, at->pattern, list);
-    bool stop = false;
+    bool is_over = false;
     if (list->is_whole) {
         const value *kept = (const value *)list->triples.data;
-        for (size_t i = 0; !stop && i < list->triples.size / sizeof(value); i += 3)
-            stop = try_triple(s, at, kept + i);
-        return stop || !spend(s, ROW_EFFORT);
+        for (size_t i = 0; !is_over && i < list->triples.size / sizeof(value); i += 3)
+            is_over = try_triple(s, at, kept + i);
+        return is_over || !spend(s, ROW_EFFORT);
     }
     librdf_stream *stream = probe(s, at->pattern, best_shape(s, at->pattern, false));
-    for (value triple[3]; !stop && read_triple(s, stream, triple);)
-        if (!(stop = try_triple(s, at, triple)))
+    for (value triple[3]; !is_over && read_triple(s, stream, triple);)
+        if (!(is_over = try_triple(s, at, triple)))
             (void)librdf_stream_next(stream);
     librdf_free_stream(stream);
-    return stop || s->gave_up;
+    return is_over || s->gave_up;
 }
 
 /// Higher for a pattern that is likely to have fewer matches and needs no scan.

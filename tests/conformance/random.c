@@ -1,12 +1,15 @@
 // Seeded random mixes of queries, writes and transactions, with plain Redland as the oracle.
 //
-// Usage: random [--expect-difference] BACKEND COMPARISONS [FIRST_SEED]
+// Usage: random [--expect-difference] [--maintenance MODE] BACKEND COMPARISONS [FIRST_SEED]
 //
 // Set RDFCACHE_VERBOSE to see the rounds' standard error, and what crashes plain Redland.
 // Exits with 1 at the first difference, and prints the round as a scenario. Each round runs in a
 // process of its own, because rasqal crashes on some of these queries.
 
+#include "base/clock.h"
 #include "conformance/generator.h"
+
+#include <rdfcache/maintain.h>
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,7 +26,7 @@ enum {
 };
 
 typedef struct {
-    uint64_t comparisons, hits, kept, oracle_crashes;
+    uint64_t comparisons, hits, kept, refreshes, oracle_crashes;
     bool in_oracle;
     char query[2000];
 } totals;
@@ -39,20 +42,50 @@ typedef struct {
     bool in_transaction;
     buffer story;
     totals *totals;
+    uint64_t comparisons_before; ///< this round
 } trial;
+
+/// With a mode, entries are also refreshed ahead of their readers.
+static const char *maintenance;
 
 static void open_both(trial *t, bool create)
 {
     t->plain = open_plain(t->world, t->backend, "plain", create);
-    t->cached = open_cached(t->world, t->backend, "cached", create, "cache-join-budget='1000'");
+    t->cached = open_cached(t->world, t->backend, "cached", create,
+                            text("cache-join-budget='1000',cache-maintenance='%s'",
+                                 maintenance ? maintenance : "manual"));
 }
 
 static void close_both(trial *t)
 {
     t->totals->hits += count_of(t->world, t->cached, "hits");
     t->totals->kept += count_of(t->world, t->cached, "kept");
+    t->totals->refreshes += count_of(t->world, t->cached, "refreshes");
     librdf_free_model(t->plain);
     librdf_free_model(t->cached);
+}
+
+static void run_query(trial *t, librdf_model *model, const char *text, buffer *out)
+{
+    librdf_query *query = new_query(t->world, text);
+    transcribe(librdf_query_execute(query, model), out);
+    librdf_free_query(query);
+    // Without ORDER BY the order is open, and an unrelated write can change Redland's.
+    if (!t->backend->keeps_order)
+        sort_lines(out);
+}
+
+/// A refresh runs queries that nobody has asked for in this state, and rasqal may crash on them.
+static void try_queries_plainly(trial *t)
+{
+    buffer unused = {0};
+    t->totals->in_oracle = true;
+    (void)alarm(ORACLE_SECONDS);
+    for (size_t i = 0; i < QUERIES; i++)
+        run_query(t, t->plain, buffer_text(&t->queries[i]), &unused);
+    (void)alarm(CACHE_SECONDS);
+    t->totals->in_oracle = false;
+    buffer_free(&unused);
 }
 
 static void write_both(trial *t, bool add, const char *quad)
@@ -64,6 +97,8 @@ static void write_both(trial *t, bool add, const char *quad)
     t->totals->in_oracle = t->world->errors != errors;
     if (t->totals->in_oracle)
         _exit(1);
+    if (maintenance && t->totals->comparisons > t->comparisons_before)
+        try_queries_plainly(t);
     MUST(change(t->world, t->cached, add, quad) == status);
 }
 
@@ -111,22 +146,14 @@ static void do_something_rare(trial *t)
         // The other backends free what they are iterating over when they clear a graph.
         buffer_printf(&t->story, "clear  :g1\n");
         librdf_node *graph = parse_node(t->world, &(const char *){":g1"});
-        MUST(librdf_model_context_remove_statements(t->plain, graph) ==
-             librdf_model_context_remove_statements(t->cached, graph));
+        int status = librdf_model_context_remove_statements(t->plain, graph);
+        if (maintenance)
+            try_queries_plainly(t);
+        MUST(librdf_model_context_remove_statements(t->cached, graph) == status);
         librdf_free_node(graph);
     } else if (chance(&t->g, 3)) {
         on_both(t, "sync", librdf_model_sync);
     }
-}
-
-static void run_query(trial *t, librdf_model *model, const char *text, buffer *out)
-{
-    librdf_query *query = new_query(t->world, text);
-    transcribe(librdf_query_execute(query, model), out);
-    librdf_free_query(query);
-    // Without ORDER BY the order is open, and an unrelated write can change Redland's.
-    if (!t->backend->keeps_order)
-        sort_lines(out);
 }
 
 static void print_story(trial *t, const char *query)
@@ -161,6 +188,17 @@ static bool answers_agree(trial *t, const char *query)
     return agree;
 }
 
+/// With any budget, and for any time, so that readers also meet work that is half done.
+static void let_it_maintain(trial *t)
+{
+    rdfcache_budget budget = {random_below(&t->g.state, 3) * MILLISECOND / 2,
+                              random_below(&t->g.state, 8)};
+    if (strcmp(maintenance, "thread") == 0)
+        clock_sleep(random_below(&t->g.state, 5000) * MICROSECOND);
+    else
+        MUST(rdfcache_maintain(t->cached, &budget, NULL) == RDFCACHE_OK);
+}
+
 static bool run_round(trial *t)
 {
     open_both(t, true);
@@ -176,6 +214,8 @@ static bool run_round(trial *t)
         for (unsigned count = 1 + chance(&t->g, 30) * random_below(&t->g.state, 6); count > 0;
              count--)
             write_randomly(t, 45);
+        if (maintenance)
+            let_it_maintain(t);
     }
     close_both(t);
     return true;
@@ -186,6 +226,11 @@ int main(int argc, char **argv)
     bool expects_difference = argc > 1 && strcmp(argv[1], "--expect-difference") == 0;
     argc -= expects_difference;
     argv += expects_difference;
+    if (argc > 2 && strcmp(argv[1], "--maintenance") == 0) {
+        maintenance = argv[2];
+        argc -= 2;
+        argv += 2;
+    }
     MUST(argc >= 3);
     const backend *b = backend_named(argv[1]);
     uint64_t wanted = strtoull(argv[2], NULL, 10);
@@ -200,7 +245,8 @@ int main(int argc, char **argv)
         MUST(child >= 0);
         if (child == 0) {
             static trial t;
-            t = (trial){generator_new(seed, b->has_graphs), b, &w, .totals = sums};
+            t = (trial){generator_new(seed, b->has_graphs), b, &w, .totals = sums,
+                        .comparisons_before = sums->comparisons};
             // Debian's rasqal prints an assertion for each empty GRAPH group.
             MUST(getenv("RDFCACHE_VERBOSE") || freopen("stderr", "w", stderr));
             bool agreed = run_round(&t);
@@ -232,6 +278,8 @@ int main(int argc, char **argv)
            (unsigned long long)(seed - first));
     world_close(&w);
     // A cache that never hit would agree too.
-    MUST(sums->kept > sums->comparisons / 8);
+    if (maintenance)
+        printf("%llu refreshes\n", (unsigned long long)sums->refreshes);
+    MUST(maintenance ? sums->refreshes > 0 : sums->kept > sums->comparisons / 8);
     return expects_difference;
 }

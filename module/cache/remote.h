@@ -1,0 +1,22 @@
+/// Queries on a remote endpoint, whose answers are trusted up to an age.
+#ifndef RDFCACHE_CACHE_REMOTE_H
+#define RDFCACHE_CACHE_REMOTE_H
+
+#include "cache/lookup.h"
+
+/// Appends the plan. Returns RDFCACHE_UNCACHEABLE if a rule excludes the query.
+rdfcache_status remote_depends_on(const cache *c, const char *text, buffer *plans, problem *why);
+
+/// Asks the endpoint, and leaves its answer in `l` as a hit would. It is stored if `is_cacheable`
+/// and no rule excludes it. After a failure `l` is as it was.
+rdfcache_status remote_fetch(cache *c, endpoint_question *question, bool is_cacheable, lookup *l,
+                             problem *why);
+
+/// Answers a reader, from the cache or the endpoint, and counts that. The answer is in `l`, which
+/// starts zeroed. Free `key` and `l` whatever this returns.
+rdfcache_status remote_answer(cache *c, const char *text, query_key *key, lookup *l, problem *why);
+
+/// Sends an update. The caller logs what it may change.
+rdfcache_status remote_update(cache *c, const char *text, problem *why);
+
+#endif

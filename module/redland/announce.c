@@ -1,0 +1,162 @@
+#include "redland/announce.h"
+
+#include "base/clock.h"
+#include "redland/report.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static const char *text_or_null(span text)
+{
+    return text.size ? text.data : NULL;
+}
+
+static rdfcache_term public_term(const term *value)
+{
+    static const librdf_node_type types[] = {[TERM_NONE] = LIBRDF_NODE_TYPE_UNKNOWN,
+                                             [TERM_URI] = LIBRDF_NODE_TYPE_RESOURCE,
+                                             [TERM_LITERAL] = LIBRDF_NODE_TYPE_LITERAL,
+                                             [TERM_BLANK] = LIBRDF_NODE_TYPE_BLANK};
+    if (value->kind == TERM_NONE || value->kind > TERM_BLANK)
+        return (rdfcache_term){LIBRDF_NODE_TYPE_UNKNOWN, NULL, NULL, NULL};
+    return (rdfcache_term){types[value->kind], value->text.size ? value->text.data : "",
+                           text_or_null(value->language), text_or_null(value->datatype)};
+}
+
+static const char *name_of(const grid *g, size_t column)
+{
+    static const char *const places[] = {"subject", "predicate", "object"};
+    return g->names ? g->names[column].text.data : places[column];
+}
+
+static size_t find_name(const buffer *names, const char *name)
+{
+    size_t i = 0;
+    while (i < names->size / sizeof name && strcmp(((const char **)names->data)[i], name) != 0)
+        i++;
+    return i;
+}
+
+/// An empty result may have no names, and an endpoint may change their order.
+static void add_names(const grid *g, buffer *names)
+{
+    for (size_t i = 0; i < g->summary.columns; i++) {
+        const char *name = name_of(g, i);
+        if (find_name(names, name) == names->size / sizeof name)
+            buffer_add(names, (const void *)&name, sizeof name);
+    }
+}
+
+/// As in SPARQL's JSON results.
+static json_t *term_json(const term *value)
+{
+    json_t *out = json_pack("{ss so}", "type",
+                            value->kind == TERM_URI     ? "uri"
+                            : value->kind == TERM_BLANK ? "bnode"
+                                                        : "literal",
+                            "value", report_text(value->text));
+    if ((value->language.size &&
+         json_object_set_new(out, "xml:lang", report_text(value->language))) ||
+        (value->datatype.size &&
+         json_object_set_new(out, "datatype", report_text(value->datatype)))) {
+        json_decref(out);
+        return NULL;
+    }
+    return out;
+}
+
+/// The listed rows of one result, in both forms.
+typedef struct {
+    size_t count;
+    rdfcache_term *terms;
+    json_t *json;
+} row_list;
+
+static bool list_rows(const grid *g, const buffer *rows, const buffer *names, row_list *out)
+{
+    size_t columns = names->size / sizeof(char *);
+    out->count = rows->size / sizeof(uint32_t);
+    out->terms = calloc(out->count * columns + 1, sizeof *out->terms);
+    out->json = json_array();
+    bool is_whole = out->terms && out->json;
+    for (size_t r = 0; is_whole && r < out->count; r++) {
+        const term *row = grid_row(g, ((const uint32_t *)rows->data)[r]);
+        json_t *object = json_object();
+        is_whole = json_array_append_new(out->json, object) == 0;
+        for (size_t i = 0; is_whole && i < g->summary.columns; i++) {
+            out->terms[r * columns + find_name(names, name_of(g, i))] = public_term(&row[i]);
+            is_whole = row[i].kind == TERM_NONE ||
+                       json_object_set_new(object, name_of(g, i), term_json(&row[i])) == 0;
+        }
+    }
+    return is_whole;
+}
+
+static json_t *change_json(const rdfcache_change *change, json_t *added, json_t *removed)
+{
+    json_t *names = json_array();
+    for (size_t i = 0; i < change->columns; i++)
+        if (json_array_append_new(names, report_text(span_of(change->names[i]))))
+            json_array_clear(names);
+    return json_pack("{so so sb so sO sO}", "watch", report_text(span_of(change->name)), "time",
+                     report_time(clock_wall_ns()), "first", change->is_first, "vars", names,
+                     "added", added, "removed", removed);
+}
+
+static rdfcache_status append_line(const char *path, char *json, problem *why)
+{
+    size_t size = strlen(json) + 1;
+    json[size - 1] = '\n';
+    // In one write, so that the lines of two programs do not mix. A pipe must not hold us up.
+    int fd = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0600);
+    errno = fd < 0 ? errno : ENOSPC;
+    rdfcache_status status = fd >= 0 && write(fd, json, size) == (ssize_t)size
+                                 ? RDFCACHE_OK
+                                 : FAIL(why, RDFCACHE_UNAVAILABLE,
+                                        "a change is not written to %s: %s", path, strerror(errno));
+    if (fd >= 0)
+        (void)close(fd);
+    return status;
+}
+
+rdfcache_status announce(watch_event *event, problem *why)
+{
+    const audience *to = &event->audience;
+    buffer names = {0};
+    row_list added = {0}, removed = {0};
+    char *json = NULL;
+    add_names(&event->after, &names);
+    add_names(&event->before, &names);
+    bool is_whole = !names.failed && list_rows(&event->after, &event->rows.added, &names, &added) &&
+                    list_rows(&event->before, &event->rows.removed, &names, &removed);
+    rdfcache_change change = {
+        .name = event->name,
+        .is_first = event->is_first,
+        .columns = names.size / sizeof(char *),
+        .names = (const char *const *)names.data,
+        .added_count = added.count,
+        .removed_count = removed.count,
+        .added = added.terms,
+        .removed = removed.terms,
+    };
+    rdfcache_status status =
+        is_whole && !report_line(change_json(&change, added.json, removed.json), &json)
+            ? RDFCACHE_OK
+            : FAIL(why, RDFCACHE_NO_MEMORY, "a change of the watch '%s' is lost: out of memory",
+                   event->name);
+    change.json = json;
+    if (!status && to->listener)
+        to->listener(to->data, &change);
+    else if (!status && to->output)
+        status = append_line(to->output, json, why);
+    free(json);
+    free(added.terms);
+    free(removed.terms);
+    json_decref(added.json);
+    json_decref(removed.json);
+    buffer_free(&names);
+    watch_event_free(event);
+    return status;
+}

@@ -1,0 +1,57 @@
+/// What the worker's thread and the host share, and the thread's side of it.
+#ifndef RDFCACHE_REDLAND_SHIFT_H
+#define RDFCACHE_REDLAND_SHIFT_H
+
+#include "origin/feed.h"
+#include "redland/twin.h"
+#include "redland/worker.h"
+
+#include <pthread.h>
+
+struct worker {
+    // The host's.
+    cache *host;
+    pthread_t thread;
+    bool is_running; ///< in this process
+    origin_news told;
+    worker *next; ///< in the list of all
+
+    // The thread's while `is_working`, and otherwise that of whoever has paused it.
+    twin twin;
+    scheduler *scheduler;
+    bool has_lost_step; ///< the replica differs from the store, and is of no more use
+
+    // Nobody's.
+    bool shares_files; ///< the twin must not read while the host writes
+    atomic_uint alarm;
+    atomic_bool has_warnings, has_waiting;
+    _Atomic uint64_t counts[COUNTER_COUNT];
+
+    // Under the lock, which is never held during a job or a call to the host.
+    pthread_mutex_t lock;
+    pthread_cond_t changed; ///< on CLOCK_MONOTONIC
+    feed feed;
+    buffer reads;      ///< of the ids of entries
+    buffer warnings;   ///< of strings
+    uint64_t activity; ///< counts the host's reads and writes
+    int pauses;
+    bool quits;
+    bool has_news;    ///< the feed has grown
+    bool wants_plan;  ///< there may be new work
+    bool host_writes; ///< to the shared files
+    bool is_asleep;   ///< until it is signalled or the slot ends
+    bool is_working, is_reading, is_telling;
+    bool is_insistent; ///< the host was never idle, so jobs do not give way to its writes
+};
+
+/// The thread's function.
+void *shift_run(void *data);
+
+/// Waits for a signal, with the lock held. False once `deadline`, on `clock_ns`, has passed.
+bool shift_wait(worker *w, uint64_t deadline);
+
+/// The logger of the twin's world, and the scheduler's `on_fetch`.
+int shift_log(void *data, librdf_log_message *message);
+void shift_on_fetch(void *data);
+
+#endif

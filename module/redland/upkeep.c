@@ -1,0 +1,243 @@
+#include "redland/upkeep.h"
+
+#include "cache/objects.h"
+#include "redland/announce.h"
+#include "redland/evaluate.h"
+
+#include <stdlib.h>
+
+static const refresh_policy *policy_of(const cache *c)
+{
+    return c->options.policy ? refresh_policy_find(c->options.policy) : refresh_policies;
+}
+
+rdfcache_status upkeep_check_options(const cache *c, problem *why)
+{
+    if (policy_of(c))
+        return RDFCACHE_OK;
+    buffer names = {0};
+    for (const refresh_policy *each = refresh_policies; each->name; each++)
+        buffer_printf(&names, " %s", each->name);
+    problem_set(why, "cache-policy '%s' is not a refresh policy; write one of:%s",
+                c->options.policy, buffer_text(&names));
+    buffer_free(&names);
+    return RDFCACHE_INVALID;
+}
+
+static void on_read(upkeep *u, digest id)
+{
+    if (u->worker)
+        worker_note_read(u->worker, id);
+    else
+        agenda_note_read(&u->scheduler.agenda, id);
+}
+
+rdfcache_status upkeep_ensure(cache *c, problem *why)
+{
+    if (c->upkeep)
+        return RDFCACHE_OK;
+    if (!c->model || c->options.maintenance == MAINTAIN_OFF)
+        return FAIL(why, RDFCACHE_INVALID, "the store is closed, or cache-maintenance is off");
+    if (!c->knows_redland)
+        return FAIL(why, RDFCACHE_UNAVAILABLE, "this version of Redland is not known");
+    upkeep *u = calloc(1, sizeof *u);
+    if (!u)
+        return FAIL_NO_MEMORY(why);
+    // The hits so far say what is in demand.
+    if (c->has_folder)
+        (void)folder_flush(&c->folder);
+    bool wants_thread = c->options.maintenance == MAINTAIN_THREAD;
+    if (wants_thread && !c->has_folder && origin_is_in_memory(&c->origin))
+        problem_set(why, "there is no cache folder");
+    else if (wants_thread)
+        (void)worker_start(c, &u->scheduler, policy_of(c), &u->worker, why);
+    if (!u->worker)
+        scheduler_init(&u->scheduler, c, evaluate, policy_of(c));
+    c->upkeep = u;
+    c->on_read = on_read;
+    if (wants_thread && !u->worker)
+        cache_log(c->world, LIBRDF_LOG_WARN,
+                  "no thread maintains the cache, since %s; call rdfcache_maintain instead",
+                  why->text);
+    return RDFCACHE_OK;
+}
+
+void upkeep_close(cache *c)
+{
+    upkeep *u = c->upkeep;
+    if (u && u->worker)
+        worker_stop(u->worker);
+    else if (u)
+        scheduler_free(&u->scheduler);
+    free(u);
+    c->upkeep = NULL;
+    c->on_read = NULL;
+}
+
+scheduler *upkeep_take(cache *c, bool silences)
+{
+    if (c->upkeep->worker)
+        worker_pause(c->upkeep->worker, silences);
+    return &c->upkeep->scheduler;
+}
+
+void upkeep_give_back(cache *c)
+{
+    if (c->upkeep->worker)
+        worker_resume(c->upkeep->worker);
+}
+
+rdfcache_status upkeep_add_watch(cache *c, watch *w, problem *why)
+{
+    rdfcache_status status = w ? upkeep_ensure(c, why) : FAIL_NO_MEMORY(why);
+    if (status && w)
+        watch_free(w);
+    if (status)
+        return status;
+    // A store in memory begins to keep its history, and to tell its twin, when it is observed.
+    (void)origin_observe(&c->origin, &(position){0});
+    status = scheduler_add_watch(upkeep_take(c, false), w, why);
+    upkeep_give_back(c);
+    return status;
+}
+
+static bool may_write_unasked(const cache *c)
+{
+    return !c->readers && !c->evaluating && !objects_are_open(c) && !c->origin.writing &&
+           !c->origin.in_transaction;
+}
+
+/// Returns the last failure. The scheduler is the host's.
+static rdfcache_status write_waiting(cache *c, scheduler *s, problem *why)
+{
+    rdfcache_status status = RDFCACHE_OK;
+    bool was_busy = c->upkeep->is_busy;
+    c->upkeep->is_busy = true;
+    s->has_waiting = false;
+    for (item *it = agenda_first(&s->agenda); it; it = table_next(it)) {
+        bool has_changed = false;
+        if (it->kind != ITEM_MIRROR || !((mirror *)it->duty)->waiting.size)
+            continue;
+        rdfcache_status written = mirror_write(c, it->duty, &has_changed, why);
+        status = written ? written : status;
+        it->is_loaded = false;
+        s->progress.changed += has_changed;
+        s->progress.failed += written != RDFCACHE_OK;
+    }
+    c->upkeep->is_busy = was_busy;
+    return status;
+}
+
+rdfcache_status upkeep_add_mirror(cache *c, const duty *settings, problem *why)
+{
+    mirror *m;
+    item *added;
+    rdfcache_status status = upkeep_ensure(c, why);
+    if (status || (status = mirror_new(c, settings, &m, why)))
+        return status;
+    scheduler *s = upkeep_take(c, false);
+    c->upkeep->has_mirrors = true;
+    status = scheduler_add_mirror(s, m, &added, why);
+    if (!status)
+        status = scheduler_fetch(s, c, added, why);
+    if (!status && may_write_unasked(c))
+        status = write_waiting(c, s, why);
+    upkeep_give_back(c);
+    upkeep_after_write(c);
+    return status;
+}
+
+void upkeep_open(cache *c)
+{
+    const buffer *duties = &c->options.duties;
+    maintenance mode = c->options.maintenance;
+    problem why;
+    if (mode == MAINTAIN_OFF || (mode == MAINTAIN_MANUAL && !duties->size))
+        return;
+    if (upkeep_ensure(c, &why)) {
+        cache_log(c->world, LIBRDF_LOG_WARN, "nothing is maintained, since %s", why.text);
+        return;
+    }
+    // The model is still being made, so no query can run on it.
+    c->upkeep->is_busy = true;
+    for (size_t i = 0; i < duties_count(duties); i++) {
+        const duty *d = duty_at(duties, i);
+        query_request request = {.language = "sparql", .text = d->query, .base = d->base};
+        if (d->is_mirror
+                ? upkeep_add_mirror(c, d, &why)
+                : upkeep_add_watch(c, watch_new(d->name, &request, (audience){.output = d->output}),
+                                   &why))
+            cache_log(c->world, LIBRDF_LOG_WARN, "the %s on line %d of the config file: %s",
+                      d->is_mirror ? "mirror" : "watch", d->line, why.text);
+    }
+    c->upkeep->is_busy = false;
+}
+
+static void write_and_log(cache *c)
+{
+    problem why;
+    rdfcache_status status = write_waiting(c, upkeep_take(c, false), &why);
+    upkeep_give_back(c);
+    if (status)
+        cache_log(c->world, LIBRDF_LOG_WARN, "%s", why.text);
+}
+
+void upkeep_attend(cache *c)
+{
+    upkeep *u = c->upkeep;
+    bool has_waiting = u->worker ? worker_attend(u->worker) : u->scheduler.has_waiting;
+    if (has_waiting && !u->is_busy && may_write_unasked(c))
+        write_and_log(c);
+}
+
+static void run_slot(cache *c, scheduler *s, allowance *left)
+{
+    scheduler_plan(s, left);
+    for (bool goes_on = true; goes_on;) {
+        problem why;
+        uint64_t writes = c->origin.writes;
+        if (s->has_waiting && may_write_unasked(c))
+            write_and_log(c);
+        // The entries on a mirror's graph are refreshed in the same slot.
+        if (c->origin.writes != writes) {
+            s->progress.pending = 0;
+            scheduler_plan(s, left);
+        }
+        goes_on = scheduler_step(s, left);
+        watch_event event = s->event;
+        s->event = (watch_event){0};
+        if (event.name && announce(&event, &why))
+            cache_log(c->world, LIBRDF_LOG_WARN, "%s", why.text);
+    }
+}
+
+void upkeep_run(cache *c, const rdfcache_budget *budget, rdfcache_progress *progress)
+{
+    upkeep *u = c->upkeep;
+    if (u->worker || u->is_busy || c->evaluating || c->origin.writing) {
+        upkeep_attend(c);
+        return;
+    }
+    scheduler *s = &u->scheduler;
+    librdf_model *model = c->model;
+    allowance left = scheduler_allowance(s, budget);
+    if (left.slot.nanoseconds && left.slot.nanoseconds < UINT64_MAX / 2)
+        left.deadline = clock_ns() + left.slot.nanoseconds;
+    // A listener may free the model.
+    librdf_model_add_reference(model);
+    u->is_busy = true;
+    s->progress = (rdfcache_progress){0};
+    run_slot(c, s, &left);
+    *progress = s->progress;
+    u->is_busy = false;
+    cache_warn(c);
+    librdf_free_model(model);
+}
+
+uint64_t upkeep_count(const cache *c, counter which)
+{
+    bool is_shared =
+        which == COUNT_REFRESHES || which == COUNT_REFRESH_CHANGES || which == COUNT_REQUESTS;
+    const worker *w = is_shared && c->upkeep ? c->upkeep->worker : NULL;
+    return c->folder.counts[which] + (w ? worker_count(w, which) : 0);
+}

@@ -1,0 +1,34 @@
+/// The thread that maintains a cache. It works on a twin, so the host never waits for its queries.
+///
+/// All calls are made on the host's thread.
+#ifndef RDFCACHE_REDLAND_WORKER_H
+#define RDFCACHE_REDLAND_WORKER_H
+
+#include "schedule/scheduler.h"
+
+typedef struct worker worker;
+
+/// Initialises `s` on a twin of `host`, and starts the thread. `s` is then the thread's, and the
+/// host's only during a pause. After a failure `s` is untouched.
+rdfcache_status worker_start(cache *host, scheduler *s, const refresh_policy *policy, worker **out,
+                             problem *why);
+
+/// Ends the thread, and frees the scheduler and the twin.
+void worker_stop(worker *w);
+
+/// Interrupts the job that is running and waits for its end; with `silences`, also for a listener.
+void worker_pause(worker *w, bool silences);
+
+/// Ends a pause, and has the thread look at its work anew.
+void worker_resume(worker *w);
+
+void worker_note_read(worker *w, digest id);
+
+/// Logs the thread's warnings, and starts it again in the child of a fork. Returns whether a mirror
+/// has triples for the host to write.
+bool worker_attend(worker *w);
+
+/// The thread's share of a counter.
+uint64_t worker_count(const worker *w, counter which);
+
+#endif

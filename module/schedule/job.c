@@ -1,0 +1,61 @@
+#include "schedule/job.h"
+
+#include "cache/remote.h"
+
+static rdfcache_status compute(cache *c, evaluator evaluate, query_job *job, remote_shape shape,
+                               problem *why)
+{
+    lookup *l = &job->lookup;
+    job->was_sent = true;
+    bool stores = job->is_cacheable && job->may_store;
+    endpoint_question question = {
+        .text = job->request.text, .key = &job->key, .shape = shape, .sends_once = true};
+    rdfcache_status status = c->endpoint
+                                 ? remote_fetch(c, &question, stores, l, why)
+                                 : evaluate(c, &job->request, stores, l, &job->computed, why);
+    // Part of such an answer may be from before a write, and part from after it.
+    bool was_upset = c->origin.writes != l->writes ||
+                     (!c->endpoint && l->quality != STATE_UNKNOWN && !lookup_is_current(c, l));
+    if (was_upset || (status && stop_has_come(&c->origin.stop)))
+        return RDFCACHE_INTERRUPTED;
+    job->outcome = JOB_COMPUTED;
+    cache_count(c, COUNT_REFRESHES, !status);
+    return status;
+}
+
+rdfcache_status job_run(cache *c, evaluator evaluate, query_job *job, problem *why)
+{
+    lookup *l = &job->lookup;
+    remote_shape shape = {0};
+    rdfcache_status status = c->endpoint
+                                 ? remote_key_make(job->request.text, &job->key, &shape, why)
+                                 : query_key_make(&job->request, &job->key, why);
+    if (shape.form == FORM_UPDATE)
+        return FAIL(why, RDFCACHE_INVALID, "it is an update, not a query");
+    if (status == RDFCACHE_NO_MEMORY)
+        return status;
+    l->is_refresh = true;
+    job->is_cacheable = lookup_begin(c, l, job->key.id) && !status;
+    if (l->quality == STATE_UNKNOWN && c->has_folder && !c->origin.is_inexact)
+        return RDFCACHE_INTERRUPTED;
+    if (job->only_entry && !(job->is_cacheable && digest_equal(*job->only_entry, l->id)))
+        return RDFCACHE_NOT_FOUND;
+    if (job->is_cacheable && lookup_find(c, l) == LOOKUP_HIT &&
+        (!job->max_age || lookup_age(l) < job->max_age)) {
+        if (job->may_store)
+            lookup_record_hit(c, l);
+        job->outcome = JOB_KEPT;
+        return RDFCACHE_OK;
+    }
+    job->outcome = JOB_PUT_OFF;
+    if (stop_has_come(&c->origin.stop))
+        return RDFCACHE_INTERRUPTED;
+    return job->may_compute ? compute(c, evaluate, job, shape, why) : RDFCACHE_OK;
+}
+
+void job_free(query_job *job)
+{
+    query_key_free(&job->key);
+    lookup_free(&job->lookup);
+    buffer_free(&job->computed);
+}

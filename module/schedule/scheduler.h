@@ -1,0 +1,74 @@
+/// The maintenance loop: ranks what is due, and runs it job by job within a budget.
+///
+/// It belongs to the thread of its cache, which is the host's own or a twin.
+#ifndef RDFCACHE_SCHEDULE_SCHEDULER_H
+#define RDFCACHE_SCHEDULE_SCHEDULER_H
+
+#include "schedule/agenda.h"
+#include "schedule/job.h"
+#include "schedule/mirror.h"
+#include "schedule/ranking.h"
+#include "schedule/watch.h"
+
+/// The bits of an alarm.
+enum {
+    ALARM_WRITE = 1, ///< the host has written; a job gives way to that a few times in a row
+    ALARM_FILES = 2, ///< the host is about to write to files that a job may be reading
+    ALARM_HALT = 4,
+};
+
+/// What is left to spend.
+typedef struct {
+    rdfcache_budget slot; ///< what it began as
+    uint64_t requests;    ///< UINT64_MAX for no bound
+    uint64_t deadline;    ///< no job runs past it; 0 for none
+} allowance;
+
+typedef struct {
+    cache *cache;
+    evaluator evaluate;
+    const refresh_policy *policy;
+    uint64_t refresh_after;
+    agenda agenda;
+    buffer queue; ///< of the ids of items
+    size_t next;
+    digest state; ///< of the store, when the queue was made
+
+    const atomic_uint *alarm; ///< may be NULL
+    bool may_store;           ///< if not, the host could not use what a twin stores
+    /// May be NULL. It is told that the rest of this job does not touch the backend.
+    void (*on_fetch)(void *data);
+    void *data;
+
+    audience audience; ///< for the watches that have none
+    watch_event event; ///< from the last step, for the caller to tell and free
+    bool has_waiting;  ///< a mirror has triples for the caller to write
+    rdfcache_progress progress;
+    digest last_complaint;
+} scheduler;
+
+void scheduler_init(scheduler *s, cache *c, evaluator evaluate, const refresh_policy *policy);
+void scheduler_free(scheduler *s);
+
+/// These take ownership. They return RDFCACHE_INVALID if the name or the graph is in use.
+rdfcache_status scheduler_add_watch(scheduler *s, watch *w, problem *why);
+rdfcache_status scheduler_add_mirror(scheduler *s, mirror *m, item **added, problem *why);
+
+/// By the name of a watch, or the graph of a mirror.
+rdfcache_status scheduler_remove(scheduler *s, item_kind kind, const char *name);
+
+/// The watches that it is for begin again. Returns whether there is any watch at all.
+bool scheduler_set_audience(scheduler *s, audience to);
+
+allowance scheduler_allowance(const scheduler *s, const rdfcache_budget *budget);
+
+/// Makes the queue anew.
+void scheduler_plan(scheduler *s, const allowance *left);
+
+/// Runs the next job. False if there is none, or nothing is left to spend.
+bool scheduler_step(scheduler *s, allowance *left);
+
+/// Fetches a mirror's document at once, on `c`, which need not be the scheduler's.
+rdfcache_status scheduler_fetch(scheduler *s, cache *c, item *it, problem *why);
+
+#endif
