@@ -30,11 +30,13 @@ foreach name : ['adaptive', 'compare', 'key', 'ranking', 'remote', 'result', 'st
     suite: 'unit', env: no_plugin_env, timeout: 300)
 endforeach
 
-foreach name : ['eviction', 'faults', 'mismatch', 'objects', 'processes', 'results', 'storage']
+foreach name : ['eviction', 'faults', 'maintenance', 'mirrors', 'mismatch', 'objects', 'processes',
+    'results', 'storage', 'thread', 'watches']
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
       dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
-        dependency('threads')]),
-    suite: 'integration', env: name in ['results', 'storage'] ? leaky_env : test_env,
+        dependency('threads'), jansson]),
+    suite: ['integration'] + (name in ['mirrors', 'thread', 'watches'] ? ['threads'] : []),
+    env: name in ['results', 'storage'] ? leaky_env : test_env,
     depends: plugin, timeout: 600)
 endforeach
 
@@ -54,6 +56,12 @@ foreach name, suite : {'command': 'outside', 'programs': 'outside', 'install': '
   endif
 endforeach
 
+foreach name : ['endpoint', 'mirrors']
+  test(name + '-outside', python, args: files('outside' / name + '.py'), suite: 'outside',
+    env: leaky_env + {'RDFCACHE_SANITIZED': get_option('b_sanitize') == 'none' ? '' : 'yes'},
+    depends: [plugin, command], timeout: 300)
+endforeach
+
 test('refresh', python, args: files('outside/refresh.py'), suite: 'outside', env: test_env,
   depends: command, timeout: 600)
 
@@ -68,6 +76,9 @@ test('protocol', python, args: files('outside/protocol.py'), suite: 'outside', e
 
 test('w3c', executable('w3c', 'conformance/w3c.c', dependencies: from_outside),
   suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
+
+test('releases', executable('releases', 'conformance/releases.c', dependencies: from_outside),
+  args: 'hashes', suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
 
 bsbm = executable('bsbm', 'conformance/bsbm.c', dependencies: from_outside)
 foreach name, args : {
@@ -111,6 +122,6 @@ foreach name, fault : {
 endforeach
 
 executable('benchmarks', 'bench/bsbm.c', 'bench/checking.c', 'bench/main.c', 'bench/ranking.c',
-  'bench/scale.c', dependencies: from_outside + [maths],
+  'bench/maintenance.c', 'bench/scale.c', dependencies: from_outside + [maths],
   objects: core.extract_objects('schedule/adaptive.c', 'schedule/prior.c', 'schedule/ranking.c',
     'schedule/track.c'))

@@ -82,9 +82,11 @@ static rdfcache_status read_query(duty *d, const char *text, const char *from, p
     rdfcache_status status = options_path(text, from, &path) ? FAIL_NO_MEMORY(why) : RDFCACHE_OK;
     if (!status)
         status = text_read(path, QUERY_MAX_SIZE, &query, why);
+    // rasqal refuses a comment that the text ends in.
+    buffer_add_byte(&query, '\n');
     unsigned char *base = status ? NULL : raptor_uri_filename_to_uri_string(path);
-    if (!status &&
-        (!base || copy_into(&d->base, span_of(base)) || copy_into(&d->query, buffer_span(&query))))
+    if (!status && (!base || query.failed || copy_into(&d->base, span_of(base)) ||
+                    copy_into(&d->query, buffer_span(&query))))
         status = FAIL_NO_MEMORY(why);
     raptor_free_memory(base);
     buffer_free(&query);

@@ -146,7 +146,7 @@ void lookup_record_stale(cache *c, const lookup *l)
 
 typedef struct {
     const lookup *lookup;
-    const description *about; ///< NULL to leave the entry as it is
+    const description *about;
     span answer;
     refresh first, latest; ///< each counts if it has a time
 } store_job;
@@ -166,16 +166,22 @@ static void write_entry(store_txn *txn, void *data)
     const lookup *l = job->lookup;
     if (was_overtaken(txn, l))
         return;
-    if (job->about)
-        entries_put(txn, l->id, job->about, job->answer, !l->is_refresh);
+    entries_put(txn, l->id, job->about, job->answer, !l->is_refresh);
     if (job->latest.at)
         entries_add_refresh(txn, l->id, job->first.at ? &job->first : NULL, &job->latest);
 }
 
-void lookup_record_refresh(cache *c, const lookup *l, const refresh *facts)
+void lookup_renew(cache *c, const lookup *l, span result, const refresh *facts)
 {
-    store_job job = {.lookup = l, .latest = *facts};
-    (void)folder_write(&c->folder, entries_refresh_weight(), write_entry, &job);
+    buffer answer = {0};
+    buffer_add_span(&answer, BYTES_OF(l->head));
+    buffer_add_span(&answer, result);
+    store_job job = {
+        .lookup = l, .about = &l->about, .answer = buffer_span(&answer), .latest = *facts};
+    if (!answer.failed)
+        (void)folder_write(&c->folder, entries_refresh_weight() + record_weight(answer.size),
+                           write_entry, &job);
+    buffer_free(&answer);
 }
 
 static rdfcache_status write_measured(cache *c, store_job *job, const new_entry *entry)
@@ -195,7 +201,8 @@ static rdfcache_status write_measured(cache *c, store_job *job, const new_entry 
         job->latest = measured->facts;
         job->latest.at = l->began_at;
         job->latest.cost = entry->cost;
-        cache_count(c, COUNT_REFRESH_CHANGES, l->is_refresh && measured->facts.has_changed);
+        cache_count(c, COUNT_REFRESH_CHANGES,
+                    l->is_refresh && entry->about.language.size && measured->facts.has_changed);
     }
     uint64_t weight =
         entries_weight(job->about, job->answer.size) + (measured ? entries_refresh_weight() : 0);

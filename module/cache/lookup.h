@@ -82,8 +82,9 @@ typedef struct {
 /// Returns RDFCACHE_UNCACHEABLE if the state has changed or the entry is too large.
 rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry);
 
-/// Adds to the entry's refreshes, and leaves its answer alone.
-void lookup_record_refresh(cache *c, const lookup *l, const refresh *facts);
+/// After LOOKUP_HIT, gives the entry other bytes for the same state, and adds to its refreshes.
+/// It does not touch the backend. The lookup must have wanted the description.
+void lookup_renew(cache *c, const lookup *l, span result, const refresh *facts);
 
 void lookup_free(lookup *l);
 

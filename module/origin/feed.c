@@ -2,6 +2,11 @@
 
 #include "base/internals.h"
 
+enum {
+    BACKLOG_SIZE = 256 << 20,
+    BACKLOG_A_TRIPLE = 1 << 10,
+};
+
 void feed_note_call(origin *o, feed_call call, const librdf_statement *statement,
                     const librdf_node *graph)
 {
@@ -48,8 +53,14 @@ static void fill_for_replica(feed *f, origin *o)
         buffer_clear(&f->log);
     buffer_add_span(&f->log,
                     span_from(buffer_span(&h->log), goes_on ? f->news.now.offset - h->dropped : 0));
-    buffer_add_span(&f->calls, buffer_span(&o->calls));
-    f->calls.failed |= o->calls.failed;
+    // A host that never stops writing can outrun its replica, which must not use up its memory.
+    size_t bound = BACKLOG_SIZE + BACKLOG_A_TRIPLE * (size_t)(f->news.size > 0 ? f->news.size : 0);
+    bool is_lost = o->calls.failed || f->calls.failed || f->calls.size > bound;
+    if (is_lost)
+        buffer_free(&f->calls);
+    else
+        buffer_add_span(&f->calls, buffer_span(&o->calls));
+    f->calls.failed |= is_lost;
     if (o->calls.capacity > HISTORY_MAX_SIZE)
         buffer_free(&o->calls);
     buffer_clear(&o->calls);

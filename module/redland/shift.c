@@ -17,8 +17,9 @@ typedef struct {
     worker *worker;
     allowance left;
     uint64_t slot_end;
-    uint64_t replan_at; ///< an insistent thread keeps to its queue until then
-    uint64_t spent;     ///< in this slot, and what earlier ones overran
+    uint64_t
+        replan_at;  ///< an insistent thread keeps to its queue until then; 0 before its first job
+    uint64_t spent; ///< in this slot, and what earlier ones overran
     bool has_queue;
     bool host_is_private;
 } shift;
@@ -98,12 +99,14 @@ static turn wait_for_turn(shift *s)
             w->is_asleep = true;
             (void)shift_wait(w, s->slot_end > now ? s->slot_end : now + SECOND);
             w->is_asleep = is_idle = false;
-        } else if (s->has_queue && (!w->wants_plan || (w->is_insistent && now < s->replan_at))) {
+        } else if (s->has_queue &&
+                   (!w->wants_plan || (w->is_insistent && (!s->replan_at || now < s->replan_at)))) {
+            s->replan_at = s->replan_at ? s->replan_at : now + w->host->options.slot;
             return TURN_STEP;
         } else if (is_idle || (gives_up && now >= gives_up)) {
             w->is_insistent = !is_idle;
             w->wants_plan = false;
-            s->replan_at = s->slot_end;
+            s->replan_at = 0;
             return TURN_PLAN;
         } else {
             gives_up = gives_up ? gives_up : now + patience;
@@ -121,7 +124,7 @@ static bool follow(shift *s, const feed *taken)
     if (o->kind != &replica_origin || (twin_open(&w->twin) && feed_apply(taken, o)))
         return true;
     cache_log(w->twin.world, LIBRDF_LOG_WARN,
-              "the thread's copy of the store has lost step with it, perhaps for lack of memory; "
+              "the thread's copy of the store has lost step with it, for lack of memory or time; "
               "nothing more is refreshed or watched until the store is opened again");
     return false;
 }

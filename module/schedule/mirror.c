@@ -41,7 +41,7 @@ void mirror_free(mirror *doomed)
 
 static bool begin(cache *c, const mirror *m, lookup *l)
 {
-    l->is_refresh = true;
+    l->is_refresh = l->wants_description = true;
     // A server's entries age, but the version is checked against the document itself.
     l->grace = UINT64_MAX / 2;
     return lookup_begin(c, l, digest_add(document_place(m->document), span_of(m->graph)));
@@ -51,6 +51,7 @@ void mirror_look_up(cache *c, mirror *m, lookup *l)
 {
     bool is_known = begin(c, m, l) && lookup_find(c, l) == LOOKUP_HIT &&
                     lookup_result(l).size == sizeof m->version;
+    l->has_answer = is_known;
     if (is_known)
         lookup_record_hit(c, l);
     if (is_known && !m->waiting.size)
@@ -74,7 +75,8 @@ rdfcache_status mirror_fetch(cache *c, mirror *m, const lookup *l, problem *why)
         buffer_free(&m->waiting);
         m->waiting = triples;
     } else if (!m->waiting.size && l->has_answer) {
-        lookup_record_refresh(c, l, &(refresh){.at = fetched_at, .cost = m->cost, .size = m->size});
+        lookup_renew(c, l, BYTES_OF(m->version),
+                     &(refresh){.at = fetched_at, .cost = m->cost, .size = m->size});
     }
     return RDFCACHE_OK;
 }
@@ -177,6 +179,7 @@ rdfcache_status mirror_write(cache *c, mirror *m, bool *has_changed, problem *wh
                  write_difference(c, graph, &was, &is, &measured.rows);
     is_written &= !log_watch_end(&watch);
     *has_changed = is_written && measured.facts.has_changed;
+    cache_count(c, COUNT_REFRESH_CHANGES, *has_changed);
     m->size = is.summary.rows;
     if (is_written)
         store_version(c, m, &measured);

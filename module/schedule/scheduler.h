@@ -20,6 +20,7 @@ enum {
 /// What is left to spend.
 typedef struct {
     rdfcache_budget slot; ///< what it began as
+    uint64_t began_at;    ///< on the wall clock
     uint64_t requests;    ///< UINT64_MAX for no bound
     uint64_t deadline;    ///< no job runs past it; 0 for none
 } allowance;
@@ -61,6 +62,12 @@ rdfcache_status scheduler_remove(scheduler *s, item_kind kind, const char *name)
 bool scheduler_set_audience(scheduler *s, audience to);
 
 allowance scheduler_allowance(const scheduler *s, const rdfcache_budget *budget);
+
+/// The age from which an item is refreshed although no write is known; 0 for none.
+uint64_t scheduler_interval(const scheduler *s, const item *it);
+
+/// When, on `clock_ns`, the item and its source may be tried again.
+uint64_t scheduler_ready_at(const scheduler *s, const item *it);
 
 /// Makes the queue anew.
 void scheduler_plan(scheduler *s, const allowance *left);

@@ -30,6 +30,7 @@ void bench_writes(void);
 void bench_precision(void);
 void bench_checking(void);
 void bench_scale(void);
+void bench_maintenance(void);
 void bench_ranking(void);
 
 #endif

@@ -31,15 +31,6 @@ static void side_close(side *s)
     world_close(&s->world);
 }
 
-/// The index of the last query before `i` with the same text, or `i`.
-static size_t previous_run(const workload *w, size_t i)
-{
-    for (size_t j = i; j-- > 0;)
-        if (strcmp(w->operations[j].text, w->operations[i].text) == 0)
-            return j;
-    return i;
-}
-
 void bench_reads(void)
 {
     enum {

@@ -43,9 +43,13 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(void);
-    } parts[] = {{"reads", bench_reads},         {"writes", bench_writes},
-                 {"precision", bench_precision}, {"checking", bench_checking},
-                 {"scale", bench_scale},         {"ranking", bench_ranking}};
+    } parts[] = {{"reads", bench_reads},
+                 {"writes", bench_writes},
+                 {"precision", bench_precision},
+                 {"checking", bench_checking},
+                 {"scale", bench_scale},
+                 {"ranking", bench_ranking},
+                 {"maintenance", bench_maintenance}};
     int ran = 0;
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         bool is_chosen = argc == 1;
@@ -67,7 +71,8 @@ int main(int argc, char **argv)
         MUST(WEXITSTATUS(status) == 0 || WEXITSTATUS(status) == EXIT_SKIPPED);
         ran++;
     }
-    if (!ran)
-        (void)fprintf(stderr, "the parts are reads, writes, precision, checking and scale\n");
+    for (size_t i = 0; !ran && i < COUNT_OF(parts); i++)
+        (void)fprintf(stderr, "%s %s%s", i ? "" : "the parts are:", parts[i].name,
+                      i + 1 < COUNT_OF(parts) ? "" : "\n");
     return ran ? 0 : 2;
 }

@@ -1,10 +1,16 @@
 """Runs programs as a user would, in a scratch folder."""
+import contextlib
 import json
 import os
 import pathlib
 import subprocess
+import sys
 import tempfile
+import time
 import unittest
+
+sys.path.append(str(pathlib.Path(__file__).resolve().parents[1] / "support"))
+import servers  # noqa: E402
 
 BUILD = pathlib.Path(os.environ["RDFCACHE_BUILD"])
 SOURCE = pathlib.Path(__file__).resolve().parents[2]
@@ -14,6 +20,17 @@ BOOKS = """@prefix : <http://example.org/> .
 :solaris :title "Solaris" ; :author [ :name "Stanisław Lem" ] .
 """
 TITLES = "PREFIX : <http://example.org/>\nSELECT ?t { ?b :title ?t } ORDER BY ?t"
+
+for proxy in set(os.environ) - set(servers.without_proxies(os.environ)):
+    del os.environ[proxy]
+
+
+def eventually(condition):
+    """The limit is only there to end a test that would hang."""
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 class Scratch(unittest.TestCase):
@@ -37,3 +54,14 @@ class Scratch(unittest.TestCase):
 
     def report(self, *words, **settings):
         return json.loads(self.rdfcache(*words, "--json", **settings).stdout)
+
+    @contextlib.contextmanager
+    def watching(self, *words):
+        """Runs `rdfcache watch`, and gives its lines. It must end well, on SIGTERM if need be."""
+        with subprocess.Popen([COMMAND, "watch", *map(str, words)], cwd=self.dir, env=self.env,
+                              stdout=subprocess.PIPE) as process:
+            try:
+                yield map(json.loads, process.stdout)
+            finally:
+                process.terminate()
+        self.assertEqual(process.returncode, 0)

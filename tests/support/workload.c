@@ -42,6 +42,14 @@ void workload_read(const char *flags, workload *out)
     out->count = list.size / sizeof(operation);
 }
 
+size_t previous_run(const workload *w, size_t i)
+{
+    for (size_t j = i; j-- > 0;)
+        if (strcmp(w->operations[j].text, w->operations[i].text) == 0)
+            return j;
+    return i;
+}
+
 void workload_free(workload *doomed)
 {
     buffer_free(&doomed->text);

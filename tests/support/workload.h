@@ -27,6 +27,9 @@ void read_command(const char *command, buffer *out);
 void workload_read(const char *flags, workload *out);
 void workload_free(workload *doomed);
 
+/// The last operation before `index` with the same text, or `index` if there is none.
+size_t previous_run(const workload *w, size_t index);
+
 /// The data set as N-Triples, or its first `triples` lines if that is not 0.
 void dataset_read(size_t triples, buffer *out);
 void dataset_load(test_world *w, librdf_model *model, span ntriples);

@@ -1,0 +1,216 @@
+// One job of the queue, and what is learnt from it.
+
+#include "schedule/scheduler.h"
+
+#include "schedule/mentions.h"
+
+#include <math.h>
+
+enum {
+    MAX_INTERRUPTIONS = 3,
+    MAX_DOUBLINGS = 8, ///< of the wait after a failure, which starts at one slot
+    OVERRUN = 4,       ///< a thread stops a local job that takes this many times its estimate
+};
+static const uint64_t least_turn = 100 * MILLISECOND;
+
+static rdfcache_status take_watched(scheduler *s, item *it, const query_job *job, problem *why)
+{
+    watch *w = it->duty;
+    w->is_polled = !job->is_cacheable;
+    it->entry = job->lookup.id;
+    if (!watch_take(w, job_result(job), &job->key, &s->cache->origin.prefix, &s->event))
+        return FAIL_NO_MEMORY(why);
+    if (s->event.name && !w->audience.listener && !w->audience.output)
+        s->event.audience = s->audience;
+    return RDFCACHE_OK;
+}
+
+/// Brings the item's track up to date after a job, whether or not that could be stored.
+static void learn(scheduler *s, item *it, const query_job *job, uint64_t started)
+{
+    const lookup *l = &job->lookup;
+    it->right_in = l->now.state;
+    if (job->outcome == JOB_COMPUTED || l->head.computed_at > it->refreshed_at)
+        (void)agenda_load(&s->agenda, it);
+    if (job->outcome == JOB_COMPUTED)
+        agenda_observe(&s->agenda, it,
+                       &(refresh){.at = l->began_at,
+                                  .cost = clock_ns() - started,
+                                  .size = it->track.size,
+                                  .has_changed = s->event.name != NULL});
+}
+
+static rdfcache_status run_query(scheduler *s, item *it, query_job *job, allowance *left,
+                                 problem *why)
+{
+    cache *c = s->cache;
+    uint64_t started = clock_ns(), changes = c->folder.counts[COUNT_REFRESH_CHANGES];
+    job->max_age = scheduler_interval(s, it);
+    job->may_store = s->may_store;
+    job->may_compute =
+        left->requests > 0 &&
+        (!left->deadline || started + (uint64_t)(it->track.cost * SECOND) <= left->deadline);
+    if (!job->may_compute && digest_equal(it->stale_in, s->state)) {
+        s->progress.pending++;
+        return RDFCACHE_OK;
+    }
+    rdfcache_status status = job_run(c, s->evaluate, job, why);
+    left->requests -= job->was_sent && left->requests != UINT64_MAX;
+    if (!status && job->outcome == JOB_PUT_OFF) {
+        it->stale_in = job->lookup.now.state;
+        s->progress.pending++;
+        return status;
+    }
+    if (!status && it->kind == ITEM_WATCH)
+        status = take_watched(s, it, job, why);
+    if (status)
+        return status;
+    learn(s, it, job, started);
+    s->progress.kept += job->outcome == JOB_KEPT;
+    s->progress.refreshed += job->outcome == JOB_COMPUTED;
+    s->progress.changed += c->folder.counts[COUNT_REFRESH_CHANGES] - changes;
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status run_entry(scheduler *s, item *it, allowance *left, problem *why)
+{
+    folder *f = &s->cache->folder;
+    buffer bytes = {0};
+    description about;
+    store_txn txn;
+    rdfcache_status status = folder_read(f, &txn);
+    bool is_found = !status && entries_get_description(&txn, it->id, &bytes, &about);
+    if (status || folder_end(f, &txn) || !is_found) {
+        buffer_free(&bytes);
+        return RDFCACHE_NOT_FOUND;
+    }
+    query_job job = {.request = request_of_description(&about), .only_entry = &it->id};
+    status = run_query(s, it, &job, left, why);
+    job_free(&job);
+    buffer_free(&bytes);
+    return status;
+}
+
+static rdfcache_status run_watch(scheduler *s, item *it, allowance *left, problem *why)
+{
+    query_job job = {.request = ((watch *)it->duty)->request};
+    rdfcache_status status = run_query(s, it, &job, left, why);
+    job_free(&job);
+    return status;
+}
+
+rdfcache_status scheduler_fetch(scheduler *s, cache *c, item *it, problem *why)
+{
+    mirror *m = it->duty;
+    lookup l = {0};
+    mirror_look_up(c, m, &l);
+    it->entry = l.id;
+    if (s->on_fetch)
+        s->on_fetch(s->data);
+    c->origin.stop.heeds &= ALARM_HALT;
+    m->size = m->size ? m->size : it->track.size;
+    rdfcache_status status = mirror_fetch(c, m, &l, why);
+    lookup_free(&l);
+    if (status)
+        return status;
+    if (m->waiting.size && s->agenda.wants_mentions) {
+        mentions_of_document(document_name(m->document), &it->subjects);
+        mentions_of_result(buffer_span(&m->waiting), &it->mentions);
+    }
+    // What it changes is known only once it is written. Until then it is not fetched too often.
+    it->not_before = clock_ns() + m->interval;
+    it->is_loaded = false;
+    s->has_waiting |= m->waiting.size > 0;
+    s->progress.refreshed++;
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status run_mirror(scheduler *s, item *it, allowance *left, problem *why)
+{
+    if (!left->requests) {
+        s->progress.pending++;
+        return RDFCACHE_OK;
+    }
+    left->requests -= left->requests != UINT64_MAX;
+    return scheduler_fetch(s, s->cache, it, why);
+}
+
+static void complain(scheduler *s, item *it, const problem *why)
+{
+    unsigned doublings = it->failures < MAX_DOUBLINGS ? it->failures : MAX_DOUBLINGS;
+    it->not_before = clock_ns() + (s->cache->options.slot << doublings);
+    s->progress.failed++;
+    // An endpoint that is down fails every entry alike.
+    digest complaint = digest_of(span_of(why->text));
+    if (it->failures++ || (it->kind == ITEM_ENTRY && digest_equal(complaint, s->last_complaint)))
+        return;
+    s->last_complaint = complaint;
+    if (it->kind == ITEM_ENTRY)
+        cache_log(s->cache->world, LIBRDF_LOG_WARN, "an entry is not refreshed: %s", why->text);
+    else
+        cache_log(s->cache->world, LIBRDF_LOG_WARN, "the %s '%s' is not up to date: %s",
+                  it->kind == ITEM_WATCH ? "watch" : "mirror into",
+                  it->kind == ITEM_WATCH ? ((watch *)it->duty)->name : ((mirror *)it->duty)->graph,
+                  why->text);
+}
+
+/// A write can make a query far costlier than it was. The others must not wait behind it for that.
+static stop stop_for(const scheduler *s, const item *it, const allowance *left)
+{
+    stop when = {left->deadline, s->alarm, ALARM_HALT | ALARM_FILES};
+    if (it->interruptions < MAX_INTERRUPTIONS)
+        when.heeds |= ALARM_WRITE;
+    if (s->alarm && it->kind != ITEM_MIRROR && !s->cache->endpoint)
+        when.deadline = clock_ns() + least_turn + (uint64_t)(OVERRUN * it->track.cost * SECOND);
+    return when;
+}
+
+static rdfcache_status note_interruption(const scheduler *s, item *it, uint64_t time, problem *why)
+{
+    double seconds = (double)time / (double)SECOND;
+    double limit =
+        (double)s->cache->options.http.timeout / (double)SECOND + OVERRUN * it->track.costs[0];
+    it->track.cost = fmin(fmax(it->track.cost, seconds), limit);
+    return seconds < limit
+               ? RDFCACHE_INTERRUPTED
+               : FAIL(why, RDFCACHE_INCOMPLETE, "it runs for longer than cache-timeout");
+}
+
+static void run(scheduler *s, item *it, allowance *left)
+{
+    origin *o = &s->cache->origin;
+    stop outer = o->stop;
+    problem why = {""};
+    uint64_t started = clock_ns();
+    o->stop = stop_for(s, it, left);
+    rdfcache_status status = it->kind == ITEM_ENTRY   ? run_entry(s, it, left, &why)
+                             : it->kind == ITEM_WATCH ? run_watch(s, it, left, &why)
+                                                      : run_mirror(s, it, left, &why);
+    o->stop = outer;
+    if (status == RDFCACHE_INTERRUPTED)
+        status = note_interruption(s, it, clock_ns() - started, &why);
+    it->interruptions = status == RDFCACHE_INTERRUPTED ? it->interruptions + 1 : 0;
+    s->progress.pending += status == RDFCACHE_INTERRUPTED;
+    if (!status)
+        it->failures = 0;
+    else if (status == RDFCACHE_NOT_FOUND && it->kind == ITEM_ENTRY)
+        agenda_remove(&s->agenda, it->id);
+    else if (status != RDFCACHE_INTERRUPTED)
+        complain(s, it, &why);
+}
+
+bool scheduler_step(scheduler *s, allowance *left)
+{
+    size_t count = s->queue.size / sizeof(digest);
+    if (s->next == count || (left->deadline && clock_ns() >= left->deadline)) {
+        s->progress.pending += count - s->next;
+        s->next = count;
+        return false;
+    }
+    item *it = table_find(&s->agenda.items, ((const digest *)s->queue.data)[s->next++]);
+    if (it && clock_ns() >= scheduler_ready_at(s, it))
+        run(s, it, left);
+    else
+        s->progress.pending += it != NULL;
+    return true;
+}

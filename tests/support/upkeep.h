@@ -1,0 +1,53 @@
+/// What the tests of maintenance share.
+#ifndef RDFCACHE_TESTS_UPKEEP_H
+#define RDFCACHE_TESTS_UPKEEP_H
+
+#include "base/clock.h"
+#include "support/fixture.h"
+
+#include <rdfcache/maintain.h>
+
+#define THREAD "cache-maintenance='thread',cache-slot='20ms'"
+
+/// Takes minutes over a few hundred numbers, and has no rows.
+#define ENDLESS                                                                                    \
+    "SELECT * { ?a :p ?b . ?c :p ?d . ?e :p ?f . ?g :p ?h FILTER(?b + ?d + ?f + ?h < 0) }"
+
+/// The limit is only there to end a test that would hang.
+#define eventually(condition)                                                                      \
+    do {                                                                                           \
+        for (uint64_t end = clock_ns() + 30 * SECOND; !(condition); clock_sleep(MILLISECOND))      \
+            assert_true(clock_ns() < end && #condition);                                           \
+    } while (0)
+
+static inline rdfcache_progress maintain_with(librdf_model *model, uint64_t time, uint64_t requests)
+{
+    rdfcache_progress done;
+    assert_int_equal(rdfcache_maintain(model, &(rdfcache_budget){time, requests}, &done),
+                     RDFCACHE_OK);
+    return done;
+}
+
+static inline rdfcache_progress maintain(librdf_model *model)
+{
+    return maintain_with(model, 0, 0);
+}
+
+static inline void take_away(librdf_model *model, const char *quad)
+{
+    assert_int_equal(change(w, model, false, quad), 0);
+}
+
+/// Asserts that the query is a hit with these rows, in any order.
+static inline void assert_hit(librdf_model *model, const char *query, const char *rows)
+{
+    uint64_t before = count_of(w, model, "hits");
+    buffer lines = {0};
+    buffer_add_span(&lines, span_of(answer(w, model, query)));
+    sort_lines(&lines);
+    assert_string_equal(buffer_text(&lines), rows);
+    assert_int_equal(count_of(w, model, "hits"), before + 1);
+    buffer_free(&lines);
+}
+
+#endif
