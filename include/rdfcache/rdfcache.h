@@ -40,6 +40,9 @@ typedef enum {
     RDFCACHE_REFUSED,
     RDFCACHE_INCOMPLETE,
     RDFCACHE_INTERRUPTED,
+    RDFCACHE_UNSUPPORTED,
+    RDFCACHE_FORBIDDEN,
+    RDFCACHE_TOO_LARGE,
 } rdfcache_status;
 
 /// A static description of `status`.

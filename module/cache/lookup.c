@@ -107,7 +107,8 @@ lookup_outcome lookup_find(cache *c, lookup *l)
     if (c->options.max_age && lookup_age(l) > c->options.max_age + l->grace)
         return FAIL(&l->why, LOOKUP_STALE, "growing older than cache-max-age");
     l->was_judged = !known.has_now;
-    return known.has_now || survives_changes(c, l, &known) ? LOOKUP_HIT : LOOKUP_STALE;
+    l->was_written_to = !known.has_now && !survives_changes(c, l, &known);
+    return l->was_written_to ? LOOKUP_STALE : LOOKUP_HIT;
 }
 
 void lookup_record_hit(cache *c, const lookup *l)
@@ -166,6 +167,8 @@ static void write_entry(store_txn *txn, void *data)
     const lookup *l = job->lookup;
     if (was_overtaken(txn, l))
         return;
+    if (l->is_refresh && l->was_written_to)
+        (void)entries_invalidate(txn, l->id, l->head.computed.state, l->why.text);
     entries_put(txn, l->id, job->about, job->answer, !l->is_refresh);
     if (job->latest.at)
         entries_add_refresh(txn, l->id, job->first.at ? &job->first : NULL, &job->latest);
@@ -258,6 +261,7 @@ rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry)
     }
     store_job job = {.lookup = l, .about = about, .answer = buffer_span(&answer)};
     rdfcache_status status = answer.failed ? RDFCACHE_NO_MEMORY : write_measured(c, &job, entry);
+    cache_count(c, COUNT_INVALIDATIONS, !status && l->is_refresh && l->was_written_to);
     if (!status && !l->is_refresh)
         cache_note_read(c, l->id);
     cache_count(c, COUNT_STORED, !status && entry->has_result);

@@ -26,9 +26,10 @@ typedef struct {
     buffer described;
     description about; ///< read if the store has changed, or if `wants_description`
     bool wants_description;
-    bool is_refresh; ///< no reader is waiting, so nothing counts as an access
-    uint64_t grace;  ///< how far past cache-max-age an answer is still a hit
-    bool has_answer; ///< even a stale one
+    bool is_refresh;     ///< no reader is waiting, so nothing counts as an access
+    uint64_t grace;      ///< how far past cache-max-age an answer is still a hit
+    bool was_written_to; ///< `why` names the write
+    bool has_answer;     ///< even a stale one
     bool was_judged, took_too_long;
 } lookup;
 

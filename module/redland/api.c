@@ -26,6 +26,9 @@ const char *rdfcache_strerror(rdfcache_status status)
         [RDFCACHE_REFUSED] = "the source refused the request",
         [RDFCACHE_INCOMPLETE] = "the source's answer is cut short or cannot be read",
         [RDFCACHE_INTERRUPTED] = "it was stopped before it was done",
+        [RDFCACHE_UNSUPPORTED] = "Redland, or this backend, lacks a feature that it needs",
+        [RDFCACHE_FORBIDDEN] = "it would read a file or contact a URL, which is not allowed",
+        [RDFCACHE_TOO_LARGE] = "it is larger than a limit",
     };
     return (size_t)status < COUNT_OF(texts) ? texts[status] : "unknown status";
 }

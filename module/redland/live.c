@@ -30,7 +30,7 @@ static void enter(shadow *s, evaluation *e)
     s->live.is_recording = false;
     e->failed_lookups = c->failed_lookups;
     e->started = clock_ns();
-    log_watch_begin(&e->watch, c->world, stop_is_set(&c->origin.stop));
+    log_watch_begin(&e->watch, c->world, false);
 }
 
 static void leave(shadow *s, evaluation *e)
@@ -155,8 +155,11 @@ void live_finish(shadow *s)
     stop outer = c->origin.stop;
     uint64_t deadline = clock_ns() + (s->live.cost > finish_time ? s->live.cost : finish_time);
     c->origin.stop.deadline = deadline;
+    log_watch unasked;
+    log_watch_begin(&unasked, c->world, true);
     for (int i = 0; i <= FINISH_ROWS && may_read_ahead(s) && clock_ns() < deadline; i++)
         step(s);
+    (void)log_watch_end(&unasked);
     c->origin.stop = outer;
     recorder_abandon(s, "its reader stopped early, and the rest was too much to read unasked");
 }

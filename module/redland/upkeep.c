@@ -236,8 +236,8 @@ void upkeep_run(cache *c, const rdfcache_budget *budget, rdfcache_progress *prog
 
 uint64_t upkeep_count(const cache *c, counter which)
 {
-    bool is_shared =
-        which == COUNT_REFRESHES || which == COUNT_REFRESH_CHANGES || which == COUNT_REQUESTS;
+    bool is_shared = which == COUNT_REFRESHES || which == COUNT_INVALIDATIONS ||
+                     which == COUNT_REFRESH_CHANGES || which == COUNT_REQUESTS;
     const worker *w = is_shared && c->upkeep ? c->upkeep->worker : NULL;
     return c->folder.counts[which] + (w ? worker_count(w, which) : 0);
 }

@@ -22,6 +22,7 @@ TEST(a_reader_finds_the_new_answer_on_every_backend)
         assert_int_equal(done.kept + done.refreshed + done.pending, 0);
         assert_count(model, "refreshes", 1);
         assert_count(model, "misses", 2);
+        assert_explained(model, TITLES, "\"last_invalidated_by\": \"adding");
         librdf_free_model(model);
     }
 }

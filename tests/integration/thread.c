@@ -189,6 +189,9 @@ TEST(it_keeps_to_its_budget_in_each_slot)
 
 TEST(parent_and_child_each_have_a_thread_after_a_fork)
 {
+#ifdef __SANITIZE_THREAD__
+    skip(); // ThreadSanitizer cannot start a thread in such a child.
+#endif
     static const char *const labels[] = {"trees", "sqlite"};
     for (size_t i = 0; i < COUNT_OF(labels); i++) {
         librdf_model *model = with_busy_thread(labels[i]);
