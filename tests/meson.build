@@ -30,13 +30,13 @@ foreach name : ['adaptive', 'compare', 'key', 'ranking', 'remote', 'result', 'st
     suite: 'unit', env: no_plugin_env, timeout: 300)
 endforeach
 
-foreach name : ['eviction', 'faults', 'maintenance', 'mirrors', 'mismatch', 'objects', 'processes',
+foreach name : ['eviction', 'faults', 'forest', 'maintenance', 'mirrors', 'mismatch', 'objects', 'processes',
     'results', 'storage', 'thread', 'watches']
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
       dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
         dependency('threads'), jansson]),
     suite: ['integration'] + (name in ['mirrors', 'thread', 'watches'] ? ['threads'] : []),
-    env: name in ['results', 'storage'] ? leaky_env : test_env,
+    env: name in ['forest', 'mirrors', 'results', 'storage'] ? leaky_env : test_env,
     depends: plugin, timeout: 600)
 endforeach
 

@@ -60,6 +60,19 @@ static int on_log(void *data, librdf_log_message *message)
     return 1;
 }
 
+log_target log_target_of(librdf_world *world)
+{
+    const world_head *head = (const world_head *)world;
+    return (log_target){head->log_data, head->logger};
+}
+
+log_target log_target_swap(librdf_world *world, log_target next)
+{
+    log_target before = log_target_of(world);
+    librdf_world_set_logger(world, next.data, next.logger);
+    return before;
+}
+
 void log_watch_begin(log_watch *watch, librdf_world *world, bool muted)
 {
     const world_head *head = (const world_head *)world;

@@ -103,6 +103,16 @@ const librdf_storage_factory *storage_factory_of(librdf_storage *storage);
 /// does the order of a scan.
 int hashes_bucket_count(librdf_storage *storage);
 
+typedef struct {
+    void *data;
+    librdf_log_func logger;
+} log_target;
+
+log_target log_target_of(librdf_world *world);
+
+/// Sets the world's logger, and gives the one before.
+log_target log_target_swap(librdf_world *world, log_target next);
+
 /// Sees what Redland logs. A backend that fails mid-query logs an error and ends its stream, so
 /// this is the only sign that an answer is incomplete. Watches may overlap.
 typedef struct {

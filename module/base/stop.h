@@ -7,10 +7,19 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+/// How work lets other threads into a world that they share. See service/turns.h.
 typedef struct {
-    uint64_t deadline;        ///< on `clock_ns`; 0 for none
-    const atomic_uint *alarm; ///< may be NULL
-    unsigned heeds;           ///< the bits of the alarm that stop the work
+    bool (*is_wanted)(void *data);
+    void (*step_aside)(void *data);
+    void (*come_back)(void *data);
+    void *data;
+} stop_sharing;
+
+typedef struct {
+    uint64_t deadline;           ///< on `clock_ns`; 0 for none
+    const atomic_uint *alarm;    ///< may be NULL
+    unsigned heeds;              ///< the bits of the alarm that stop the work
+    const stop_sharing *sharing; ///< may be NULL
 } stop;
 
 static inline bool stop_is_set(const stop *when)
@@ -22,6 +31,16 @@ static inline bool stop_has_come(const stop *when)
 {
     return (when->alarm && (*when->alarm & when->heeds)) ||
            (when->deadline && clock_ns() > when->deadline);
+}
+
+/// For a point at which anything but a write may be done in the world.
+static inline void stop_give_way(const stop *when)
+{
+    const stop_sharing *sharing = when->sharing;
+    if (sharing && sharing->is_wanted(sharing->data)) {
+        sharing->step_aside(sharing->data);
+        sharing->come_back(sharing->data);
+    }
 }
 
 #endif

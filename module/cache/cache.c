@@ -3,9 +3,11 @@
 #include "base/clock.h"
 #include "base/internals.h"
 #include "base/options_text.h"
+#include "base/text.h"
 #include "cache/modules.h"
 #include "cache/objects.h"
 #include "cache/remote_storage.h"
+#include "origin/forest.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -22,6 +24,13 @@ void cache_log(librdf_world *world, librdf_log_level level, const char *format, 
     va_start(arguments, format);
     (void)vsnprintf(text + start, sizeof text - start, format, arguments);
     va_end(arguments);
+    // Redland's messages can hold stray bytes, on which Python's binding raises an exception.
+    for (span rest = span_of(text); rest.size;) {
+        size_t size = utf8_size(rest);
+        if (!size)
+            text[rest.data - text] = '?';
+        rest = span_from(rest, size ? size : 1);
+    }
     librdf_log_simple(world, 0, level, LIBRDF_FROM_STORAGE, NULL, text);
 }
 
@@ -43,7 +52,7 @@ void cache_warn(cache *c)
 
 size_t cache_largest_answer(const cache *c)
 {
-    size_t most = folder_largest_value(&c->folder);
+    size_t most = c->has_folder ? folder_largest_value(&c->folder) : SIZE_MAX;
     return c->options.max_result < most ? (size_t)c->options.max_result : most;
 }
 
@@ -127,6 +136,8 @@ static rdfcache_status new_backend(cache *c, problem *why)
     const char *type = c->options.backend;
     if (options_are_remote(&c->options))
         return new_remote_backend(c, why);
+    if (strcmp(type, "forest") == 0)
+        return (c->origin.backend = forest_new(c->world)) ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
     librdf_storage_factory *factory = modules_find_backend(c->world, type, why);
     if (!factory)
         return RDFCACHE_INVALID;
@@ -148,8 +159,9 @@ static rdfcache_status assemble(cache *c, librdf_storage *to_clone, bool can_cac
     rdfcache_status status = init_origin(c, why);
     if (!status && !to_clone)
         status = new_backend(c, why);
-    else if (!status && (c->origin.kind == &endpoint_origin ||
-                         !(c->origin.backend = librdf_new_storage_from_storage(to_clone))))
+    else if (!status &&
+             (c->origin.kind == &endpoint_origin || strcmp(c->origin.type, "forest") == 0 ||
+              !(c->origin.backend = librdf_new_storage_from_storage(to_clone))))
         status = FAIL(why, RDFCACHE_INVALID, "the backend '%s' cannot be cloned", c->origin.type);
     if (!status)
         status = open_folder(c, can_cache, why);
@@ -194,6 +206,10 @@ rdfcache_status cache_clone(const cache *original, cache **out, problem *why)
 static rdfcache_status address_twin(const cache *original, cache *c, problem *why)
 {
     const origin *o = &original->origin;
+    // The order of its scans follows from all that it has been through.
+    if (o->order == ORDER_SHIFTING && o->writes > 1)
+        return FAIL(why, RDFCACHE_INVALID,
+                    "a hashes store that has been opened before cannot be copied");
     char *text = options_text(original->backend_options, (const char *const[]){"new", NULL});
     c->backend_options = text ? librdf_new_hash_from_string(c->world, NULL, text) : NULL;
     librdf_free_memory(text);

@@ -29,8 +29,6 @@ typedef struct {
     // What is under way.
     int evaluating; ///< rasqal is running, so the look-ups are its own
     int readers;    ///< results and streams that a write would upset, as far as they are counted
-    bool has_passed_query_on;  ///< the latest, so a look-up may be rasqal's although none
-                               ///< `evaluating`
     uint64_t last_computed_at; ///< of the latest answer that a reader was given
     uint64_t failed_lookups;
     log_watch object_watch; ///< while any object is open

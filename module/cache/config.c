@@ -124,6 +124,9 @@ static int on_setting(void *data, const char *section, const char *name, const c
     (void)cut_value;
     config_parser *p = data;
     span bare_name = trim(span_of(name));
+    // With the = left out, the rest may be a password, which no message may show.
+    if (memchr(bare_name.data, ' ', bare_name.size) || memchr(bare_name.data, '\t', bare_name.size))
+        return 0;
     span value = value_of(p->line, is_word(bare_name, "query"));
     char *key = strndup(bare_name.data, bare_name.size);
     char *text = strndup(value.data, value.size);

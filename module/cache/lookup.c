@@ -104,6 +104,8 @@ lookup_outcome lookup_find(cache *c, lookup *l)
     if (status || !found || (l->head.labels && l->head.labels != labels_hash(&c->origin)))
         return LOOKUP_ABSENT;
     l->has_answer = true;
+    if (l->is_forced)
+        return LOOKUP_ABSENT;
     if (c->options.max_age && lookup_age(l) > c->options.max_age + l->grace)
         return FAIL(&l->why, LOOKUP_STALE, "growing older than cache-max-age");
     l->was_judged = !known.has_now;
@@ -118,7 +120,7 @@ void lookup_record_hit(cache *c, const lookup *l)
         cache_count(c, COUNT_SAVED, l->head.cost / MICROSECOND);
         cache_note_read(c, l->id);
     }
-    touch *pending = folder_touch(&c->folder, l->id, !l->is_refresh);
+    touch *pending = folder_touch(&c->folder, l->id, l->is_refresh ? 0 : 1);
     if (pending && l->quality == STATE_SETTLED) {
         pending->computed = l->head.computed.state;
         pending->checked = l->now;
@@ -232,7 +234,7 @@ static bool depends_on_labels(const origin *o, const new_entry *entry)
                                  (o->order == ORDER_SHIFTING && order_matters(entry->about.plans)));
 }
 
-rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry)
+rdfcache_status lookup_store(cache *c, lookup *l, new_entry *entry)
 {
     origin *o = &c->origin;
     description *about = &entry->about;
@@ -264,7 +266,8 @@ rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry)
     cache_count(c, COUNT_INVALIDATIONS, !status && l->is_refresh && l->was_written_to);
     if (!status && !l->is_refresh)
         cache_note_read(c, l->id);
-    cache_count(c, COUNT_STORED, !status && entry->has_result);
+    l->is_stored = !status && entry->has_result;
+    cache_count(c, COUNT_STORED, l->is_stored);
     buffer_free(&answer);
     return status;
 }

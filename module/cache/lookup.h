@@ -27,9 +27,11 @@ typedef struct {
     description about; ///< read if the store has changed, or if `wants_description`
     bool wants_description;
     bool is_refresh;     ///< no reader is waiting, so nothing counts as an access
+    bool is_forced;      ///< an answer is only read to be compared with the next
     uint64_t grace;      ///< how far past cache-max-age an answer is still a hit
     bool was_written_to; ///< `why` names the write
     bool has_answer;     ///< even a stale one
+    bool is_stored;      ///< by `lookup_store`
     bool was_judged, took_too_long;
 } lookup;
 
@@ -81,7 +83,7 @@ typedef struct {
 } new_entry;
 
 /// Returns RDFCACHE_UNCACHEABLE if the state has changed or the entry is too large.
-rdfcache_status lookup_store(cache *c, const lookup *l, new_entry *entry);
+rdfcache_status lookup_store(cache *c, lookup *l, new_entry *entry);
 
 /// After LOOKUP_HIT, gives the entry other bytes for the same state, and adds to its refreshes.
 /// It does not touch the backend. The lookup must have wanted the description.

@@ -252,18 +252,37 @@ static rdfcache_status take(librdf_hash *given, const char *name, const char *as
     return status;
 }
 
+static bool has_option(librdf_hash *given, const char *name)
+{
+    char *text = librdf_hash_get(given, name);
+    librdf_free_memory(text);
+    return text != NULL;
+}
+
+/// A user in the option string replaces the config file's token, and the other way round.
+static void drop_other_credentials(librdf_hash *given, http_credentials *old)
+{
+    if (has_option(given, "endpoint-user") || has_option(given, "user"))
+        (void)replace(&old->token, NULL);
+    if (has_option(given, "endpoint-token")) {
+        (void)replace(&old->user, NULL);
+        (void)replace(&old->password, NULL);
+    }
+}
+
 static rdfcache_status take_table(librdf_hash *given, options *out, problem *why)
 {
-    rdfcache_status status = RDFCACHE_OK;
+    // A config file that is shared must not turn a program's own store into a remote one.
+    const char *usual = has_option(given, "endpoint") ? "sparql" : "hashes";
+    rdfcache_status status =
+        out->backend ? RDFCACHE_OK : options_set(out, "backend", usual, NULL, why);
+    drop_other_credentials(given, &out->endpoint.credentials);
     for (size_t i = 0; !status && i < COUNT_OF(option_table); i++) {
         const char *name = option_table[i].name;
         // Another backend may have an option of such a name itself.
-        if (strncmp(name, "endpoint", strlen("endpoint")) != 0 || !out->backend ||
-            options_are_remote(out))
+        if (strncmp(name, "endpoint", strlen("endpoint")) != 0 || options_are_remote(out))
             status = take(given, name, name, out, why);
     }
-    if (!status && !out->backend)
-        status = options_set(out, "backend", out->endpoint.url ? "sparql" : "hashes", NULL, why);
     // These two are what Redland's own servers take.
     if (!status && options_are_remote(out))
         status = take(given, "user", "endpoint-user", out, why);

@@ -20,7 +20,7 @@ rdfcache_status remote_depends_on(const cache *c, const char *text, buffer *plan
     return status;
 }
 
-static void store(cache *c, const endpoint_question *question, const lookup *l, new_entry *entry)
+static void store(cache *c, const endpoint_question *question, lookup *l, new_entry *entry)
 {
     buffer plans = {0};
     problem why;
@@ -38,28 +38,20 @@ static void store(cache *c, const endpoint_question *question, const lookup *l, 
     buffer_free(&plans);
 }
 
-static void count_requests(cache *c)
-{
-    c->folder.counts[COUNT_REQUESTS] = endpoint_requests(c->endpoint);
-}
-
 rdfcache_status remote_fetch(cache *c, endpoint_question *question, bool is_cacheable, lookup *l,
                              problem *why)
 {
     buffer result = {0}, answer = {0};
-    measurement measured = {0};
-    answer_head head = {.computed = l->now, .computed_at = clock_wall_ns()};
+    answer_head head = {.computed = l->now,
+                        .computed_at = is_cacheable ? l->began_at : clock_wall_ns()};
     uint64_t started = clock_ns();
     question->stop = c->origin.stop;
+    uint64_t requests = endpoint_requests(c->endpoint);
     rdfcache_status status = endpoint_query(c->endpoint, question, &result, why);
-    count_requests(c);
+    cache_count(c, COUNT_REQUESTS, endpoint_requests(c->endpoint) - requests);
     new_entry entry = {.cost = clock_ns() - started, .has_result = true};
     entry.result = buffer_span(&result);
-    if (!status && l->has_answer && measure_results(lookup_result(l), entry.result, &measured))
-        entry.change = &measured;
-    // The blank nodes of an answer that has not changed keep their labels.
-    if (entry.change && !measured.facts.has_changed)
-        entry.result = lookup_result(l);
+    head.cost = entry.cost;
     if (!status && is_cacheable)
         store(c, question, l, &entry);
     buffer_add_span(&answer, BYTES_OF(head));
@@ -71,7 +63,6 @@ rdfcache_status remote_fetch(cache *c, endpoint_question *question, bool is_cach
         l->answer = answer;
         l->head = head;
     }
-    measurement_free(&measured);
     buffer_free(&result);
     return status;
 }
@@ -83,16 +74,18 @@ static void serve(cache *c, const lookup *l)
     lookup_record_hit(c, l);
 }
 
-static rdfcache_status ask(cache *c, endpoint_question *question, lookup_outcome outcome, lookup *l,
-                           problem *why)
+static rdfcache_status ask(cache *c, remote_call *call, problem *why)
 {
+    endpoint_question *question = &call->question;
+    lookup *l = call->lookup;
     const options *set = &c->options;
-    bool is_cacheable = outcome != LOOKUP_UNAVAILABLE;
-    bool has_fallback = outcome == LOOKUP_HIT && set->stale_if_error;
+    bool is_cacheable = call->outcome != LOOKUP_UNAVAILABLE;
+    bool has_fallback = call->outcome == LOOKUP_HIT && set->stale_if_error;
     question->sends_once = has_fallback && lookup_age(l) <= set->max_age + set->stale_if_error;
     rdfcache_status status = remote_fetch(c, question, is_cacheable, l, why);
     if ((status == RDFCACHE_UNREACHABLE || status == RDFCACHE_INCOMPLETE) && has_fallback &&
         lookup_age(l) <= set->max_age + set->stale_if_error) {
+        call->is_hit = true;
         serve(c, l);
         cache_log(c->world, LIBRDF_LOG_WARN, "an answer that is %.0f s old is given, since %s",
                   (double)lookup_age(l) / (double)SECOND, why->text);
@@ -122,39 +115,57 @@ static bool is_excluded(const cache *c, const char *text)
     return matches;
 }
 
-rdfcache_status remote_answer(cache *c, const char *text, query_key *key, lookup *l, problem *why)
+rdfcache_status remote_look_up(cache *c, remote_call *call, problem *why)
 {
     const options *set = &c->options;
-    endpoint_question question = {.text = text, .key = key};
-    rdfcache_status status = remote_key_make(text, key, &question.shape, why);
+    endpoint_question *question = &call->question;
+    lookup *l = call->lookup;
+    question->key = call->key;
+    rdfcache_status status = remote_key_make(question->text, call->key, &question->shape, why);
     if (status == RDFCACHE_NO_MEMORY)
         return status;
-    if (question.shape.form == FORM_UPDATE) {
+    if (question->shape.form == FORM_UPDATE) {
         cache_count(c, COUNT_BYPASSED, 1);
         return FAIL(why, RDFCACHE_INVALID, "this is an update, not a query, and is not sent");
     }
     l->grace = set->stale_if_error > set->stale_while_refresh ? set->stale_if_error
                                                               : set->stale_while_refresh;
-    lookup_outcome outcome = !status && !is_excluded(c, text) && lookup_begin(c, l, key->id)
-                                 ? lookup_find(c, l)
-                                 : LOOKUP_UNAVAILABLE;
-    if (outcome == LOOKUP_STALE)
+    call->outcome = !status && !is_excluded(c, question->text) && lookup_begin(c, l, call->key->id)
+                        ? lookup_find(c, l)
+                        : LOOKUP_UNAVAILABLE;
+    call->is_hit =
+        call->outcome == LOOKUP_HIT && lookup_age(l) <= set->max_age + set->stale_while_refresh;
+    return RDFCACHE_OK;
+}
+
+rdfcache_status remote_finish(cache *c, remote_call *call, problem *why)
+{
+    lookup *l = call->lookup;
+    rdfcache_status status = RDFCACHE_OK;
+    if (call->outcome == LOOKUP_STALE)
         lookup_record_stale(c, l);
-    status = RDFCACHE_OK;
-    if (outcome == LOOKUP_HIT && lookup_age(l) <= set->max_age + set->stale_while_refresh)
+    if (call->is_hit)
         serve(c, l);
     else
-        status = ask(c, &question, outcome, l, why);
+        status = ask(c, call, why);
     if (objects_are_open(c))
-        note_for_objects(c, text, l, !status && outcome != LOOKUP_UNAVAILABLE);
+        note_for_objects(c, call->question.text, l, !status && call->outcome != LOOKUP_UNAVAILABLE);
     if (!status)
         c->last_computed_at = l->head.computed_at;
     return status;
 }
 
+rdfcache_status remote_answer(cache *c, const char *text, query_key *key, lookup *l, problem *why)
+{
+    remote_call call = {.question.text = text, .key = key, .lookup = l};
+    rdfcache_status status = remote_look_up(c, &call, why);
+    return status ? status : remote_finish(c, &call, why);
+}
+
 rdfcache_status remote_update(cache *c, const char *text, problem *why)
 {
+    uint64_t requests = endpoint_requests(c->endpoint);
     rdfcache_status status = endpoint_update(c->endpoint, text, why);
-    count_requests(c);
+    cache_count(c, COUNT_REQUESTS, endpoint_requests(c->endpoint) - requests);
     return status;
 }

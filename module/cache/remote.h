@@ -16,6 +16,19 @@ rdfcache_status remote_fetch(cache *c, endpoint_question *question, bool is_cach
 /// starts zeroed. Free `key` and `l` whatever this returns.
 rdfcache_status remote_answer(cache *c, const char *text, query_key *key, lookup *l, problem *why);
 
+/// `remote_answer` in its two steps. Set the text, the key and the lookup.
+typedef struct {
+    endpoint_question question;
+    query_key *key;
+    lookup *lookup;
+    lookup_outcome outcome;
+    bool is_hit; ///< the answer is the cache's
+} remote_call;
+
+/// Counts nothing but a failure, and changes nothing.
+rdfcache_status remote_look_up(cache *c, remote_call *call, problem *why);
+rdfcache_status remote_finish(cache *c, remote_call *call, problem *why);
+
 /// Sends an update. The caller logs what it may change.
 rdfcache_status remote_update(cache *c, const char *text, problem *why);
 

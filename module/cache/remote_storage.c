@@ -1,6 +1,7 @@
 #include "cache/remote_storage.h"
 
 #include "cache/remote.h"
+#include "origin/plain_storage.h"
 #include "query/spelling.h"
 #include "result/grid.h"
 
@@ -324,46 +325,9 @@ static int remove_statement(librdf_storage *storage, librdf_statement *statement
     return context_remove_statement(storage, NULL, statement);
 }
 
-static librdf_node *get_feature(librdf_storage *storage, librdf_uri *feature)
-{
-    if (!feature ||
-        strcmp((char *)librdf_uri_as_string(feature), LIBRDF_MODEL_FEATURE_CONTEXTS) != 0)
-        return NULL;
-    return librdf_new_node_from_literal(librdf_storage_get_world(storage), (const void *)"1", NULL,
-                                        0);
-}
-
-static int init(librdf_storage *storage, const char *name, librdf_hash *given)
-{
-    (void)storage;
-    (void)name;
-    (void)given;
-    return 0;
-}
-
-static void terminate(librdf_storage *storage)
-{
-    (void)storage;
-}
-
-static int open_storage(librdf_storage *storage, librdf_model *model)
-{
-    (void)storage;
-    (void)model;
-    return 0;
-}
-
-static int close_storage(librdf_storage *storage)
-{
-    return open_storage(storage, NULL);
-}
-
 static librdf_storage_factory factory = {
-    .version = LIBRDF_STORAGE_INTERFACE_VERSION,
-    .init = init,
-    .terminate = terminate,
-    .open = open_storage,
-    .close = close_storage,
+    PLAIN_STORAGE_METHODS,
+    .terminate = plain_storage_terminate,
     .size = size,
     .contains_statement = contains_statement,
     .serialise = serialise,
@@ -371,7 +335,6 @@ static librdf_storage_factory factory = {
     .find_statements_in_context = find_in_context,
     .context_serialise = context_serialise,
     .get_contexts = get_contexts,
-    .get_feature = get_feature,
     .add_statement = add_statement,
     .add_statements = add_statements,
     .remove_statement = remove_statement,
@@ -383,8 +346,5 @@ static librdf_storage_factory factory = {
 
 librdf_storage *remote_storage_new(cache *c)
 {
-    librdf_storage *storage = librdf_new_storage_from_factory(c->world, &factory, NULL, NULL);
-    if (storage)
-        librdf_storage_set_instance(storage, c);
-    return storage;
+    return plain_storage_new(c->world, &factory, c);
 }

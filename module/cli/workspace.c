@@ -77,6 +77,8 @@ static bool set_upkeep(const arguments *args, librdf_hash *options)
                   set_option(options, "cache-budget", args->values[FLAG_SLOT_BUDGET]) &&
                   set_option(options, "cache-policy", args->values[FLAG_REFRESH_POLICY]) &&
                   set_option(options, "cache-refresh-after", interval) &&
+                  // The budget is for the watches, and not for whatever else was asked lately.
+                  set_option(options, "cache-keep-warm", args->groups & TAKES_WATCH ? "0" : NULL) &&
                   set_option(options, "cache-slot", slot ? NULL : interval);
     librdf_free_memory(chosen);
     librdf_free_memory(slot);
@@ -90,10 +92,10 @@ static exit_code open_storage(workspace *w, librdf_hash *options)
     const char *name = args->values[FLAG_NAME];
     bool has_graphs = false;
     for (size_t i = 0; i < args->file_count; i++)
-        has_graphs |= (args->groups & TAKES_WATCH) || holds_graphs(args, &args->files[i]);
+        has_graphs |= holds_graphs(args, &args->files[i]);
     // `trees` is the quickest, but has no graphs.
     if (args->file_count)
-        backend = has_graphs ? "hashes" : "trees";
+        backend = args->groups & TAKES_WATCH ? "forest" : has_graphs ? "hashes" : "trees";
     if (args->values[FLAG_ENDPOINT])
         backend = "sparql";
     if (!set_option(options, "backend", backend) || !set_upkeep(args, options) ||
@@ -145,6 +147,11 @@ static exit_code read_query(workspace *w)
 
 static exit_code mirror_data(workspace *w, const data_file *file)
 {
+    if (holds_graphs(w->args, &(data_file){file->path, false}))
+        return COMPLAIN(
+            EXIT_MISUSE,
+            "%s has named graphs, which a watch on a file would lose; load it into a store",
+            file->path);
     uint64_t interval = w->args->values[FLAG_INTERVAL] ? 0 : SECOND / 2;
     return rdfcache_mirror(w->model, file->path, NULL, w->args->values[FLAG_FORMAT], interval)
                ? EXIT_FAILED

@@ -127,6 +127,21 @@ static rdfcache_status explain(rdfcache_status status, problem *why)
                 "percent-encode a password in it");
 }
 
+/// A value in the query string may be a key, unless it is short or is one of the protocol's graphs.
+static void hide_parameters(address *a)
+{
+    enum {
+        SHORTEST_KEY = 8
+    };
+    for (const char *p = strchr(buffer_text(&a->url), '?'); p; p = strchr(p + 1, '&')) {
+        span name = {p + 1, strcspn(p + 1, "=&")};
+        const char *start = name.data + name.size + (name.data[name.size] == '=');
+        span value = {start, strcspn(start, "&")};
+        if (value.size >= SHORTEST_KEY && !memmem(name.data, name.size, "graph", strlen("graph")))
+            secrets_add(&a->secrets, value);
+    }
+}
+
 rdfcache_status address_parse(const char *url, const http_credentials *credentials, address *out,
                               problem *why)
 {
@@ -145,6 +160,8 @@ rdfcache_status address_parse(const char *url, const http_credentials *credentia
         status = describe(parts, out);
     status = status ? explain(status, why)
                     : use_credentials(out, credentials ? credentials : &none, &in_url, why);
+    if (!status)
+        hide_parameters(out);
     (void)buffer_text(&out->authorization);
     if (out->authorization.failed || out->secrets.failed)
         status = FAIL_NO_MEMORY(why);

@@ -1,6 +1,8 @@
 #include "origin/endpoint.h"
 
+#include "base/text.h"
 #include "origin/quote.h"
+#include "query/lexer.h"
 #include "result/result.h"
 
 #include <stdlib.h>
@@ -81,12 +83,12 @@ const char *endpoint_name(const endpoint *e)
 
 digest endpoint_place(const endpoint *e)
 {
-    return digest_of(buffer_span(&e->reader.address.url));
+    return digest_of(span_of(endpoint_name(e)));
 }
 
 digest endpoint_viewer(const endpoint *e)
 {
-    return e->reader.address.viewer;
+    return digest_add(e->reader.address.viewer, buffer_span(&e->reader.address.url));
 }
 
 uint64_t endpoint_requests(const endpoint *e)
@@ -97,6 +99,15 @@ uint64_t endpoint_requests(const endpoint *e)
 uint64_t endpoint_ready_at(const endpoint *e)
 {
     return e->reader.backoff.ready_at;
+}
+
+void endpoint_learn_backoff(endpoint *e, const endpoint *other)
+{
+    if (other->reader.backoff.ready_at > e->reader.backoff.ready_at &&
+        other->reader.backoff.ready_at > clock_ns()) {
+        e->reader.backoff = other->reader.backoff;
+        e->reader.last_failure = other->reader.last_failure;
+    }
 }
 
 /// Virtuoso sends what it has, as 200, when a query runs out of time.
@@ -177,16 +188,47 @@ static rdfcache_status learn_row_limit(endpoint *e, const endpoint_question *cau
     return status;
 }
 
-/// The most resources that a DESCRIBE can find. Any ? or $ is taken for a variable.
-static uint64_t most_described(const endpoint_question *question)
+/// Counts, at most, the resources that a DESCRIBE finds; 0 for another form. Some may have no
+/// triples, so the graph does not tell. Those of its variables take a query.
+static rdfcache_status count_described(endpoint *e, const endpoint_question *question,
+                                       uint64_t *count, problem *why)
 {
-    uint64_t variables = 0, named = 0;
-    for (const char *p = question->text; *p; p++) {
-        variables += *p == '?' || *p == '$';
-        named += *p == ':';
+    const char *rest = question->text;
+    token t;
+    *count = 0;
+    while ((t = lexer_next_standard(&rest)).kind != TOKEN_END && !token_is_symbol(t, '{') &&
+           !(t.kind == TOKEN_WORD && text_is(t.text, "describe")))
+        continue;
+    if (t.kind != TOKEN_WORD)
+        return RDFCACHE_OK;
+    buffer text = {0}, result = {0};
+    buffer_printf(&text, "%.*s SELECT DISTINCT", (int)(t.text.data - question->text),
+                  question->text);
+    size_t bare_size = text.size;
+    for (const char *next = rest; (t = lexer_next_standard(&next)).kind != TOKEN_END; rest = next) {
+        if (t.kind == TOKEN_VARIABLE || token_is_symbol(t, '*'))
+            buffer_printf(&text, " %s%.*s", t.kind == TOKEN_VARIABLE ? "?" : "", (int)t.text.size,
+                          t.text.data);
+        else if (t.kind == TOKEN_IRI || t.kind == TOKEN_NAME)
+            ++*count;
+        else if (!token_is_symbol(t, ','))
+            break;
     }
-    int limit = question->key->slice.limit;
-    return variables && limit < 0 ? UINT64_MAX : named + (variables ? variables * limit : 0);
+    bool has_variables = text.size > bare_size;
+    buffer_printf(&text, " %s", rest);
+    endpoint_question probe = *question;
+    probe.text = buffer_text(&text);
+    probe.shape = (remote_shape){.form = FORM_SELECT};
+    rdfcache_status status = text.failed     ? FAIL_NO_MEMORY(why)
+                             : has_variables ? endpoint_query(e, &probe, &result, why)
+                                             : RDFCACHE_OK;
+    if (!status && has_variables)
+        *count += (uint64_t)summary_of(&result).rows * summary_of(&result).columns;
+    // A description that finds nothing is whole, and must not be taken for a CONSTRUCT.
+    *count += !*count;
+    buffer_free(&text);
+    buffer_free(&result);
+    return status;
 }
 
 /// Virtuoso 7.2.5 cuts a CONSTRUCT at one triple more than its limit on rows, and a DESCRIBE at
@@ -195,17 +237,15 @@ static rdfcache_status check_virtuoso_graph(endpoint *e, const endpoint_question
                                             uint64_t triples, problem *why)
 {
     row_limit *limit = &e->limit;
-    if (triples <= 1)
-        return RDFCACHE_OK;
-    if (clock_ns() >= limit->expires || (!limit->is_exact && triples > limit->rows)) {
-        // With room to spare, so that the next graph seldom needs another.
-        rdfcache_status status = learn_row_limit(e, question, triples + triples / 4 + 100, why);
-        if (status)
-            return status;
-    }
-    bool is_description = triples > limit->rows + 1;
-    if (triples <= limit->rows || (is_description && most_described(question) <= limit->rows))
-        return RDFCACHE_OK;
+    uint64_t size;
+    rdfcache_status status = count_described(e, question, &size, why);
+    size = size ? size : triples;
+    // With room to spare, so that the next graph seldom needs another.
+    if (!status && size > 1 &&
+        (clock_ns() >= limit->expires || (!limit->is_exact && size > limit->rows)))
+        status = learn_row_limit(e, question, size + size / 4 + 100, why);
+    if (status || size <= 1 || size <= limit->rows)
+        return status;
     // Whoever reads the message may raise the limit.
     limit->expires = 0;
     return FAIL(why, RDFCACHE_INCOMPLETE,

@@ -22,10 +22,11 @@ void endpoint_free(endpoint *e);
 /// The URL without its credentials and its query string, for people.
 const char *endpoint_name(const endpoint *e);
 
-/// Names the data: the URL without its credentials.
+/// Names what a write can change: the URL without its credentials and its query string.
 digest endpoint_place(const endpoint *e);
 
-/// Tells apart those who may be shown different data: by user name or token, never by password.
+/// Tells apart those who may be shown different data: by the query string, and by user name or
+/// token; never by password.
 digest endpoint_viewer(const endpoint *e);
 
 /// How many requests it has sent, redirects and retries included.
@@ -33,6 +34,9 @@ uint64_t endpoint_requests(const endpoint *e);
 
 /// When, on `clock_ns`, it will send again after a failure or a Retry-After.
 uint64_t endpoint_ready_at(const endpoint *e);
+
+/// Makes `e` keep away for as long as `other`, a client of the same endpoint, would.
+void endpoint_learn_backoff(endpoint *e, const endpoint *other);
 
 typedef struct {
     const char *text;

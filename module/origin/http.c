@@ -279,9 +279,14 @@ rdfcache_status http_send(http_client *c, const http_request *request, http_repl
         add_form(&j.form, request->parameter, request->value);
     add_condition(&j.conditions[0], "If-None-Match", request->etag);
     add_condition(&j.conditions[1], "If-Modified-Since", request->last_modified);
+    const stop_sharing *sharing = request->stop.sharing;
+    if (sharing)
+        sharing->step_aside(sharing->data);
     rdfcache_status status = j.conditions[0].failed || j.conditions[1].failed
                                  ? FAIL(why, RDFCACHE_NO_MEMORY, "was not asked: out of memory")
                                  : persist(&j, why);
+    if (sharing)
+        sharing->come_back(sharing->data);
     if (status)
         problem_set(why, "%s %s", c->address.name.data, why->text);
     buffer_free(&j.form);

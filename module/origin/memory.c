@@ -1,6 +1,7 @@
 // Backends that hold their triples in this process, where nobody else can write to them.
 //
-// `trees`, `memory` and in-memory `hashes` start empty, so their state is the hash of their writes.
+// `trees`, `forest`, `memory` and in-memory `hashes` start empty, so their state is the hash of
+// their writes.
 // `file` and `uri` parse a document once and never look at it again, so theirs starts as the hash
 // of what was parsed.
 
@@ -30,6 +31,9 @@ static bool memory_init(origin *o, const char *name, librdf_hash *options)
     if (strcmp(o->type, "hashes") == 0) {
         o->order = ORDER_SHIFTING;
         o->indexed = 1 << SHAPE(1, 1, 0) | 1 << SHAPE(0, 1, 1) | 1 << SHAPE(1, 0, 1);
+    } else if (strcmp(o->type, "forest") == 0) {
+        o->order = ORDER_SORTED;
+        o->indexed = 0xfe;
     } else if (strcmp(o->type, "trees") == 0) {
         o->order = ORDER_SORTED;
         bool chosen = false;

@@ -18,6 +18,7 @@ static const origin_kind *choose_kind(const char *type, librdf_hash *options)
         {"hashes", "memory", &memory_origin}, {"hashes", "bdb", &bdb_origin},
         {"file", NULL, &file_origin},         {"uri", NULL, &file_origin},
         {"sqlite", NULL, &sqlite_origin},     {"sparql", NULL, &endpoint_origin},
+        {"forest", NULL, &memory_origin},
     };
     const origin_kind *kind = &server_origin;
     char *hash_type = librdf_hash_get(options, "hash-type");

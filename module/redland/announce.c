@@ -121,7 +121,7 @@ static rdfcache_status append_line(const char *path, char *json, problem *why)
     return status;
 }
 
-rdfcache_status announce(watch_event *event, problem *why)
+rdfcache_status announce(const watch_event *event, problem *why)
 {
     const audience *to = &event->audience;
     buffer names = {0};
@@ -157,6 +157,5 @@ rdfcache_status announce(watch_event *event, problem *why)
     json_decref(added.json);
     json_decref(removed.json);
     buffer_free(&names);
-    watch_event_free(event);
     return status;
 }

@@ -4,7 +4,7 @@
 
 #include "schedule/watch.h"
 
-/// Calls the listener, or appends a line to the output file. It uses no world, and frees `event`.
-rdfcache_status announce(watch_event *event, problem *why);
+/// Calls the listener, or appends a line to the output file. It uses no world.
+rdfcache_status announce(const watch_event *event, problem *why);
 
 #endif

@@ -9,6 +9,7 @@ typedef struct {
 
 bool deadline_has_passed(const cache *c)
 {
+    stop_give_way(&c->origin.stop);
     return stop_has_come(&c->origin.stop);
 }
 

@@ -4,6 +4,7 @@
 
 #include "cache/cache.h"
 
+/// Other threads may take a turn in the world during this call.
 bool deadline_has_passed(const cache *c);
 
 /// A stream that ends early, and counts a failed look-up, once the deadline has passed.

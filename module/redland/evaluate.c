@@ -3,7 +3,7 @@
 #include "redland/hook.h"
 #include "redland/live.h"
 
-static librdf_query *query_of_request(librdf_world *world, const query_request *request)
+librdf_query *query_of_request(librdf_world *world, const query_request *request)
 {
     librdf_uri *base = request->base ? librdf_new_uri(world, (const void *)request->base) : NULL;
     librdf_query *query =
@@ -28,11 +28,16 @@ static rdfcache_status run(shadow *s, bool is_cacheable, buffer *result, problem
     log_watch_begin(&watch, s->cache->world, true);
     bool has_results = live_start(s, true);
     bool is_whole = has_results && live_read_all(s);
-    if (log_watch_end(&watch) || !is_whole)
-        return FAIL(why, RDFCACHE_INCOMPLETE, "%s",
-                    watch.first_error[0] ? watch.first_error
-                    : has_results ? "its result is larger than cache-max-result, or is not whole"
-                                  : "Redland cannot run it");
+    is_whole &= !log_watch_end(&watch);
+    if (s->live.is_too_large)
+        return FAIL(why, RDFCACHE_TOO_LARGE, TOO_LARGE_ANSWER, s->live.limit);
+    if (!is_whole)
+        return FAIL(
+            why, watch.first_error[0] || has_results ? RDFCACHE_UNAVAILABLE : RDFCACHE_UNSUPPORTED,
+            "%s",
+            watch.first_error[0] ? watch.first_error
+            : has_results        ? "Redland gave only a part of the answer"
+                                 : "Redland cannot run this query");
     *result = s->live.writer.bytes;
     s->live.writer.bytes = (buffer){0};
     return RDFCACHE_OK;
@@ -41,14 +46,28 @@ static rdfcache_status run(shadow *s, bool is_cacheable, buffer *result, problem
 rdfcache_status evaluate(cache *c, const query_request *request, bool is_cacheable, lookup *l,
                          buffer *result, problem *why)
 {
+    rdfcache_status status =
+        evaluate_on(c, c->model, cache_largest_answer(c), request, is_cacheable, l, result, why);
+    return status == RDFCACHE_TOO_LARGE ? FAIL(why, status,
+                                               "its result is larger than cache-max-result, or "
+                                               "than a tenth or so of cache-size")
+                                        : status;
+}
+
+rdfcache_status evaluate_on(cache *c, librdf_model *model, size_t limit,
+                            const query_request *request, bool is_cacheable, lookup *l,
+                            buffer *result, problem *why)
+{
     librdf_query *query = query_of_request(c->world, request);
-    shadow *s = query && c->model ? shadow_new(c, c->model, query) : NULL;
+    shadow *s = query && model ? shadow_new(c, model, query) : NULL;
     rdfcache_status status = s ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
     if (s) {
         s->request.has_slice = request->has_slice;
         s->request.slice = request->slice;
+        s->live.limit = limit;
         s->lookup = *l;
         status = run(s, is_cacheable, result, why);
+        *l = s->lookup;
         s->lookup = (lookup){0};
         shadow_free(s);
     }

@@ -4,8 +4,20 @@
 
 #include "schedule/job.h"
 
+#define TOO_LARGE_ANSWER                                                                           \
+    "the answer is larger than the limit of %zu bytes; ask for less, as with LIMIT"
+
 /// An `evaluator`.
 rdfcache_status evaluate(cache *c, const query_request *request, bool is_cacheable, lookup *l,
                          buffer *result, problem *why);
+
+/// The same on `model`, which may be a view of the cache's, and with a result of up to `limit`
+/// bytes.
+rdfcache_status evaluate_on(cache *c, librdf_model *model, size_t limit,
+                            const query_request *request, bool is_cacheable, lookup *l,
+                            buffer *result, problem *why);
+
+/// A query of the request's language, text and base; NULL if memory ran out.
+librdf_query *query_of_request(librdf_world *world, const query_request *request);
 
 #endif

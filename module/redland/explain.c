@@ -17,7 +17,8 @@ static json_t *report_outcome(lookup_outcome outcome, const lookup *l, const usa
 {
     problem reason;
     if (outcome == LOOKUP_HIT && is_inexact)
-        problem_set(&reason, "it is young enough, and no write through the cache has touched it");
+        problem_set(&reason,
+                    "it is within its bound on age, and no write through the cache has touched it");
     else if (outcome == LOOKUP_HIT)
         problem_set(&reason, l->was_judged ? "no write since it was stored can have changed it"
                                            : "it is known to be right for the store as it is");

@@ -5,7 +5,9 @@
 #include "cache/remote.h"
 #include "query/planner.h"
 #include "query/rules.h"
+#include "query/spelling.h"
 #include "redland/live.h"
+#include "redland/readers.h"
 #include "redland/recorder.h"
 #include "redland/replay.h"
 #include "redland/storage.h"
@@ -22,29 +24,35 @@ librdf_query_results *hook_execute_plainly(librdf_query *query, librdf_model *mo
     return plain.execute(query, model);
 }
 
-static bool write_slice_into_text(shadow *s)
+/// The protocol has no place for a base, a limit or an offset, so they go into the text.
+static bool write_request_into_text(shadow *s)
 {
     const rasqal_context *host = context_of(s->host);
     query_request *request = &s->request;
-    // A parse that has been tried gives its outcome again, and one that failed has no slice.
-    if (!request->has_slice || rasqal_query_prepare(host->parse, host->text, host->base) != 0)
-        return true;
-    query_key written;
+    query_key written = {0};
     problem why;
-    (void)remote_key_make(request->text, &written, &(remote_shape){0}, &why);
-    if (!span_equal(BYTES_OF(written.slice), BYTES_OF(request->slice))) {
-        remote_slice(request->text, request->slice, &s->sliced);
-        request->text = buffer_text(&s->sliced);
-    }
+    // A parse that has been tried gives its outcome again, and one that failed has no slice.
+    bool is_sliced =
+        request->has_slice && rasqal_query_prepare(host->parse, host->text, host->base) == 0;
+    if (is_sliced)
+        (void)remote_key_make(request->text, &written, &(remote_shape){0}, &why);
+    is_sliced &= !span_equal(BYTES_OF(written.slice), BYTES_OF(request->slice));
     query_key_free(&written);
-    return !s->sliced.failed;
+    bool is_based = spell_base(&s->rewritten, request->text, request->base);
+    if (is_sliced)
+        remote_slice(request->text, request->slice, &s->rewritten);
+    else if (is_based)
+        buffer_add_span(&s->rewritten, span_of(request->text));
+    if (is_sliced || is_based)
+        request->text = buffer_text(&s->rewritten);
+    return !s->rewritten.failed;
 }
 
 rdfcache_status hook_key(shadow *s, problem *why)
 {
     if (!s->cache->endpoint)
         return query_key_make(&s->request, &s->key, why);
-    return write_slice_into_text(s)
+    return write_request_into_text(s)
                ? remote_key_make(s->request.text, &s->key, &(remote_shape){0}, why)
                : FAIL_NO_MEMORY(why);
 }
@@ -86,7 +94,7 @@ static void note_miss_for_objects(shadow *s)
     objects_depend_on(s->cache, buffer_span(&s->live.plans), s->lookup.began_at);
 }
 
-static bool serve_miss(shadow *s)
+static bool serve_miss(shadow *s, bool has_key)
 {
     cache *c = s->cache;
     problem why;
@@ -94,7 +102,7 @@ static bool serve_miss(shadow *s)
     uint64_t started = clock_ns();
     log_watch_begin(&errors, c->world, false);
     rdfcache_status status = hook_plan(s, false, &why);
-    bool is_cacheable = !log_watch_end(&errors) && !status;
+    bool is_cacheable = !log_watch_end(&errors) && !status && has_key;
     s->live.cost = clock_ns() - started;
     s->computed_at = s->lookup.began_at;
     bool has_results = status != RDFCACHE_INVALID &&
@@ -132,7 +140,7 @@ static librdf_query_results *execute_remotely(cache *c, librdf_query *query, lib
 {
     problem why;
     shadow *s = shadow_new(c, model, query);
-    rdfcache_status status = s && write_slice_into_text(s)
+    rdfcache_status status = s && write_request_into_text(s)
                                  ? remote_answer(c, s->request.text, &s->key, &s->lookup, &why)
                                  : FAIL_NO_MEMORY(&why);
     if (!status && !replay_start(s, lookup_result(&s->lookup)))
@@ -160,9 +168,9 @@ static librdf_query_results *execute(librdf_query *query, librdf_model *model)
     shadow *s = shadow_new(c, model, query);
     lookup_outcome outcome = s ? find(s) : LOOKUP_UNAVAILABLE;
     cache_warn(c);
-    c->has_passed_query_on = outcome == LOOKUP_UNAVAILABLE;
     c->last_computed_at = outcome == LOOKUP_HIT ? s->lookup.head.computed_at : clock_wall_ns();
-    if (outcome == LOOKUP_UNAVAILABLE) {
+    // A mirror must know when the results are done with, which Redland's own do not tell.
+    if (outcome == LOOKUP_UNAVAILABLE && !(s && readers_are_counted(c))) {
         if (s)
             shadow_free(s);
         cache_count(c, COUNT_BYPASSED, 1);
@@ -170,7 +178,7 @@ static librdf_query_results *execute(librdf_query *query, librdf_model *model)
         return plain.execute(query, model);
     }
     bind_to_model(query, model);
-    if ((outcome == LOOKUP_HIT && serve_hit(s)) || serve_miss(s))
+    if ((outcome == LOOKUP_HIT && serve_hit(s)) || serve_miss(s, outcome != LOOKUP_UNAVAILABLE))
         return shadow_results(s);
     shadow_free(s);
     return NULL;
@@ -214,7 +222,14 @@ static int set_slice(librdf_query *query, int value, int (*get)(librdf_query *),
         if (live_is_running(s) || (!s->replay.is_finished && live_restart(s)))
             (void)set(s->own, value);
     }
-    return set(query, value);
+    int failed = set(query, value);
+    const cache *c = storage_cache_of(context_of(query)->model);
+    if (!c || !c->endpoint || get(query) == value)
+        return failed;
+    cache_log(query->world, LIBRDF_LOG_ERROR,
+              "a limit or an offset cannot be set on a query that rasqal cannot parse; write LIMIT "
+              "and OFFSET in its text");
+    return 1;
 }
 
 static int set_limit(librdf_query *query, int limit)

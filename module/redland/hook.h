@@ -16,8 +16,8 @@ bool hook_covers(const librdf_query *query);
 /// Redland's own `execute`.
 librdf_query_results *hook_execute_plainly(librdf_query *query, librdf_model *model);
 
-/// Makes `s->key`, as `query_key_make` does. For an endpoint, a limit or offset that the host has
-/// set goes into the request's text.
+/// Makes `s->key`, as `query_key_make` does. For an endpoint, the host's base, limit and
+/// offset go into the request's text.
 rdfcache_status hook_key(shadow *s, problem *why);
 
 /// Parses the query and puts its plan in `s->live.plans`.

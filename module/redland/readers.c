@@ -2,49 +2,96 @@
 
 #include "redland/upkeep.h"
 
-static librdf_statement *same_statement(librdf_stream *stream, void *data, librdf_statement *each)
+#include <stdlib.h>
+
+typedef struct {
+    cache *cache; ///< NULL once it is no longer counted
+    librdf_stream *stream;
+    librdf_iterator *iterator;
+} counted;
+
+/// A binding may keep a stream long after its end.
+static int note_end(counted *r, int is_end)
 {
-    (void)stream;
-    (void)data;
-    return each;
+    cache *c = is_end ? r->cache : NULL;
+    if (c) {
+        r->cache = NULL;
+        c->readers--;
+        librdf_free_storage(c->storage);
+    }
+    return is_end;
 }
 
-static void *same_node(librdf_iterator *iterator, void *data, void *each)
+static int is_end(void *data)
 {
-    (void)iterator;
-    (void)data;
-    return each;
+    counted *r = data;
+    return note_end(r, r->stream ? librdf_stream_end(r->stream) : librdf_iterator_end(r->iterator));
 }
 
-/// rasqal's own streams are counted with its results, since it leaks some.
-static bool enter(cache *c)
+static int next(void *data)
 {
-    if (!c->upkeep || !c->upkeep->has_mirrors || c->evaluating)
-        return false;
+    counted *r = data;
+    return note_end(r,
+                    r->stream ? librdf_stream_next(r->stream) : librdf_iterator_next(r->iterator));
+}
+
+static void *get_from_stream(void *data, int what)
+{
+    librdf_stream *stream = ((counted *)data)->stream;
+    return what == LIBRDF_STREAM_GET_METHOD_GET_OBJECT ? (void *)librdf_stream_get_object(stream)
+                                                       : librdf_stream_get_context2(stream);
+}
+
+static void *get_from_iterator(void *data, int what)
+{
+    librdf_iterator *iterator = ((counted *)data)->iterator;
+    return what == LIBRDF_ITERATOR_GET_METHOD_GET_OBJECT ? librdf_iterator_get_object(iterator)
+                                                         : librdf_iterator_get_context(iterator);
+}
+
+static void release(void *data)
+{
+    counted *r = data;
+    librdf_free_stream(r->stream);
+    librdf_free_iterator(r->iterator);
+    (void)note_end(r, true);
+    free(r);
+}
+
+bool readers_are_counted(const cache *c)
+{
+    return c->upkeep && c->upkeep->has_mirrors;
+}
+
+/// Takes ownership of the one of the two that is given.
+static void *wrap(cache *c, librdf_stream *stream, librdf_iterator *iterator)
+{
+    counted *r = malloc(sizeof *r);
+    if (!r) {
+        librdf_free_stream(stream);
+        librdf_free_iterator(iterator);
+        return NULL;
+    }
+    *r = (counted){c, stream, iterator};
     c->readers++;
     librdf_storage_add_reference(c->storage);
-    return true;
+    void *made =
+        stream ? (void *)librdf_new_stream(c->world, r, is_end, next, get_from_stream, release)
+               : librdf_new_iterator(c->world, r, is_end, next, get_from_iterator, release);
+    if (!made)
+        release(r);
+    return made;
 }
 
-static void leave(void *data)
-{
-    cache *c = data;
-    c->readers--;
-    librdf_free_storage(c->storage);
-}
+// rasqal's own streams are counted with its results, since it leaks some.
 
 librdf_stream *readers_count_stream(cache *c, librdf_stream *stream)
 {
-    if (!stream || !enter(c) || librdf_stream_add_map(stream, same_statement, leave, c) == 0)
-        return stream;
-    librdf_free_stream(stream);
-    return NULL;
+    return stream && readers_are_counted(c) && !c->evaluating ? wrap(c, stream, NULL) : stream;
 }
 
 librdf_iterator *readers_count_iterator(cache *c, librdf_iterator *iterator)
 {
-    if (!iterator || !enter(c) || librdf_iterator_add_map(iterator, same_node, leave, c) == 0)
-        return iterator;
-    librdf_free_iterator(iterator);
-    return NULL;
+    return iterator && readers_are_counted(c) && !c->evaluating ? wrap(c, NULL, iterator)
+                                                                : iterator;
 }

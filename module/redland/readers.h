@@ -4,6 +4,8 @@
 
 #include "cache/cache.h"
 
+bool readers_are_counted(const cache *c);
+
 /// These take ownership of their argument, which may be NULL. NULL if memory ran out.
 librdf_stream *readers_count_stream(cache *c, librdf_stream *stream);
 librdf_iterator *readers_count_iterator(cache *c, librdf_iterator *iterator);

@@ -68,9 +68,10 @@ static void check_size(shadow *s)
 {
     const result_writer *writer = &s->live.writer;
     size_t size = writer->bytes.size + writer->names.size + sizeof writer->summary;
+    s->live.is_too_large |= s->live.is_recording && size > s->live.limit;
     if (writer->bytes.failed || writer->summary.rows == INT32_MAX)
         recorder_abandon(s, NULL);
-    else if (size > cache_largest_answer(s->cache))
+    else if (s->live.is_too_large)
         recorder_abandon(s, "its result is larger than cache-max-result, or than a tenth or so of "
                             "cache-size");
 }

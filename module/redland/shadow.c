@@ -32,6 +32,7 @@ shadow *shadow_new(cache *c, librdf_model *model, librdf_query *host)
     s->cache = c;
     s->model = model;
     s->host = host;
+    s->live.limit = cache_largest_answer(c);
     s->request = request_of(host);
     return s;
 }
@@ -45,7 +46,7 @@ static void release(shadow *s)
     librdf_free_query(s->own);
     query_key_free(&s->key);
     lookup_free(&s->lookup);
-    buffer_free(&s->sliced);
+    buffer_free(&s->rewritten);
     *s = (shadow){.carrier = s->carrier};
 }
 

@@ -20,6 +20,8 @@ typedef struct {
     buffer plans;
     result_writer writer;
     uint64_t cost;
+    size_t limit; ///< of the recording
+    bool is_too_large;
     bool is_recording;
     bool is_complete; ///< `writer` holds the whole result
     bool skips_store;
@@ -45,7 +47,7 @@ struct shadow {
     query_key key;
     lookup lookup;
     uint64_t computed_at;
-    buffer sliced; ///< the text for an endpoint, if the host has set another limit or offset
+    buffer rewritten; ///< the text for an endpoint, if it needs the host's base, limit or offset
 
     /// A copy of the host's query. A rasqal query that has run once can give another answer the
     /// second time, so the host's own is never the source of a cached one.

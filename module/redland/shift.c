@@ -3,6 +3,7 @@
 #include "redland/announce.h"
 
 #include <sched.h>
+#include <stdlib.h>
 
 enum {
     WARNINGS_MAX_SIZE = 16 << 10,
@@ -22,13 +23,9 @@ typedef struct {
     uint64_t spent; ///< in this slot, and what earlier ones overran
     bool has_queue;
     bool host_is_private;
+    char *untold; ///< the watch whose last event failed
+    problem why_untold;
 } shift;
-
-bool shift_wait(worker *w, uint64_t deadline)
-{
-    struct timespec until = {(time_t)(deadline / SECOND), (long)(deadline % SECOND)};
-    return pthread_cond_timedwait(&w->changed, &w->lock, &until) == 0;
-}
 
 int shift_log(void *data, librdf_log_message *message)
 {
@@ -56,7 +53,7 @@ void shift_on_fetch(void *data)
 static void begin_slot(shift *s, uint64_t now)
 {
     worker *w = s->worker;
-    uint64_t slot = w->host->options.slot;
+    uint64_t slot = w->twin.cache->options.slot;
     uint64_t slots = s->slot_end ? (now - s->slot_end) / slot + 1 : 1;
     s->left = scheduler_allowance(w->scheduler, NULL);
     uint64_t earned = s->left.slot.nanoseconds * slots;
@@ -101,7 +98,7 @@ static turn wait_for_turn(shift *s)
             w->is_asleep = is_idle = false;
         } else if (s->has_queue &&
                    (!w->wants_plan || (w->is_insistent && (!s->replan_at || now < s->replan_at)))) {
-            s->replan_at = s->replan_at ? s->replan_at : now + w->host->options.slot;
+            s->replan_at = s->replan_at ? s->replan_at : now + w->twin.cache->options.slot;
             return TURN_STEP;
         } else if (is_idle || (gives_up && now >= gives_up)) {
             w->is_insistent = !is_idle;
@@ -135,6 +132,10 @@ static void work(shift *s, turn kind, const feed *taken, span reads)
     scheduler *jobs = w->scheduler;
     cache *c = w->twin.cache;
     w->has_lost_step = w->has_lost_step || (taken && !follow(s, taken));
+    if (s->untold)
+        scheduler_retell(jobs, s->untold, &s->why_untold);
+    free(s->untold);
+    s->untold = NULL;
     for (size_t i = 0; i < reads.size / sizeof(digest); i++)
         agenda_note_read(&jobs->agenda, ((const digest *)reads.data)[i]);
     s->has_queue = !w->has_lost_step && (kind == TURN_STEP || twin_open(&w->twin));
@@ -164,7 +165,9 @@ static void take_turn(shift *s, turn kind)
     w->reads = (buffer){0};
     w->has_news = false;
     w->alarm = 0;
+    w->was_waited_for = false;
     w->is_working = w->is_reading = true;
+    w->queue.is_running = kind == TURN_STEP;
     (void)pthread_mutex_unlock(&w->lock);
 
     uint64_t started = clock_ns();
@@ -176,20 +179,33 @@ static void take_turn(shift *s, turn kind)
     w->scheduler->event = (watch_event){0};
 
     (void)pthread_mutex_lock(&w->lock);
+    scheduler_view(w->scheduler, &w->queue);
     w->is_working = w->is_reading = false;
-    w->is_telling = event.name != NULL;
+    w->is_telling = event.name && !w->quits;
     (void)pthread_cond_broadcast(&w->changed);
-    if (!w->is_telling)
+    if (!w->is_telling) {
+        watch_event_free(&event);
         return;
-    (void)pthread_mutex_unlock(&w->lock);
-    problem why, message;
-    if (announce(&event, &why)) {
-        problem_set(&message, "rdfcache: %s", why.text);
-        (void)shift_log(w, &(librdf_log_message){.message = message.text});
     }
+    (void)pthread_mutex_unlock(&w->lock);
+    if (announce(&event, &s->why_untold)) {
+        s->untold = event.name;
+        event.name = NULL;
+    }
+    watch_event_free(&event);
     (void)pthread_mutex_lock(&w->lock);
     w->is_telling = false;
     (void)pthread_cond_broadcast(&w->changed);
+}
+
+void shift_free_work(worker *w)
+{
+    scheduler_free(w->scheduler);
+    free(w->scheduler);
+    twin_close(&w->twin);
+    feed_free(&w->feed);
+    buffer_free(&w->reads);
+    buffer_free(&w->warnings);
 }
 
 void *shift_run(void *data)
@@ -202,6 +218,10 @@ void *shift_run(void *data)
     (void)pthread_mutex_lock(&s.worker->lock);
     for (turn kind; (kind = wait_for_turn(&s)) != TURN_QUIT;)
         take_turn(&s, kind);
+    bool is_left_behind = s.worker->is_left_behind;
     (void)pthread_mutex_unlock(&s.worker->lock);
+    free(s.untold);
+    if (is_left_behind)
+        shift_free_work(s.worker);
     return NULL;
 }

@@ -2,11 +2,10 @@
 #ifndef RDFCACHE_REDLAND_SHIFT_H
 #define RDFCACHE_REDLAND_SHIFT_H
 
+#include "base/waiting.h"
 #include "origin/feed.h"
 #include "redland/twin.h"
 #include "redland/worker.h"
-
-#include <pthread.h>
 
 struct worker {
     // The host's.
@@ -34,12 +33,15 @@ struct worker {
     buffer reads;      ///< of the ids of entries
     buffer warnings;   ///< of strings
     uint64_t activity; ///< counts the host's reads and writes
+    queue_view queue;
     int pauses;
     bool quits;
-    bool has_news;    ///< the feed has grown
-    bool wants_plan;  ///< there may be new work
-    bool host_writes; ///< to the shared files
-    bool is_asleep;   ///< until it is signalled or the slot ends
+    bool is_left_behind; ///< the host has closed the store without waiting for the job's end
+    bool was_waited_for; ///< in vain, during this job
+    bool has_news;       ///< the feed has grown
+    bool wants_plan;     ///< there may be new work
+    bool host_writes;    ///< to the shared files
+    bool is_asleep;      ///< until it is signalled or the slot ends
     bool is_working, is_reading, is_telling;
     bool is_insistent; ///< the host was never idle, so jobs do not give way to its writes
 };
@@ -47,8 +49,14 @@ struct worker {
 /// The thread's function.
 void *shift_run(void *data);
 
+/// Frees the scheduler and all else that any thread may free.
+void shift_free_work(worker *w);
+
 /// Waits for a signal, with the lock held. False once `deadline`, on `clock_ns`, has passed.
-bool shift_wait(worker *w, uint64_t deadline);
+static inline bool shift_wait(worker *w, uint64_t deadline)
+{
+    return waiting_wait(&w->changed, &w->lock, deadline);
+}
 
 /// The logger of the twin's world, and the scheduler's `on_fetch`.
 int shift_log(void *data, librdf_log_message *message);

@@ -101,8 +101,7 @@ static librdf_storage *reading(librdf_storage *storage, librdf_node *subject,
                                librdf_node *predicate, librdf_node *object, librdf_node *graph)
 {
     cache *c = cache_in(storage);
-    if (!c->has_passed_query_on)
-        upkeep_before_read(c);
+    upkeep_before_read(c);
     // On an endpoint a look-up is a query, and is noted as one.
     if (objects_are_open(c) && !c->endpoint) {
         librdf_statement partial = {.subject = subject, .predicate = predicate, .object = object};

@@ -48,10 +48,17 @@ rdfcache_status twin_new(const cache *host, librdf_log_func logger, void *data, 
     return status;
 }
 
-void twin_free(twin *t)
+void twin_close(twin *t)
 {
     librdf_free_model(t->model);
     librdf_free_storage(t->storage);
+    t->model = NULL;
+    t->storage = NULL;
+}
+
+void twin_free(twin *t)
+{
+    twin_close(t);
     (void)pthread_mutex_lock(&worlds_lock);
     librdf_free_world(t->world);
     if (t->raptor)
@@ -71,6 +78,11 @@ bool twin_open(twin *t)
         librdf_free_model(t->model);
         t->model = NULL;
     }
+    // SQLite would create a file that has gone.
+    struct stat file;
+    if (!t->model && o->kind == &sqlite_origin &&
+        (stat(t->cache->name, &file) != 0 || !file.st_size))
+        return false;
     if (!t->model && (t->model = librdf_new_model(t->world, t->storage, NULL))) {
         (void)origin_observe(o, &now);
         t->opened_in = now.state;

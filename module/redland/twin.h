@@ -19,6 +19,9 @@ rdfcache_status twin_new(const cache *host, librdf_log_func logger, void *data, 
                          problem *why);
 void twin_free(twin *t);
 
+/// Frees all but the world, on any thread.
+void twin_close(twin *t);
+
 /// Opens the store, and again if it has changed in a way that an open one does not follow.
 bool twin_open(twin *t);
 

@@ -29,7 +29,7 @@ static void on_read(upkeep *u, digest id)
     if (u->worker)
         worker_note_read(u->worker, id);
     else
-        agenda_note_read(&u->scheduler.agenda, id);
+        agenda_note_read(&u->scheduler->agenda, id);
 }
 
 rdfcache_status upkeep_ensure(cache *c, problem *why)
@@ -41,8 +41,10 @@ rdfcache_status upkeep_ensure(cache *c, problem *why)
     if (!c->knows_redland)
         return FAIL(why, RDFCACHE_UNAVAILABLE, "this version of Redland is not known");
     upkeep *u = calloc(1, sizeof *u);
-    if (!u)
+    if (!u || !(u->scheduler = malloc(sizeof *u->scheduler))) {
+        free(u);
         return FAIL_NO_MEMORY(why);
+    }
     // The hits so far say what is in demand.
     if (c->has_folder)
         (void)folder_flush(&c->folder);
@@ -50,9 +52,9 @@ rdfcache_status upkeep_ensure(cache *c, problem *why)
     if (wants_thread && !c->has_folder && origin_is_in_memory(&c->origin))
         problem_set(why, "there is no cache folder");
     else if (wants_thread)
-        (void)worker_start(c, &u->scheduler, policy_of(c), &u->worker, why);
+        (void)worker_start(c, u->scheduler, policy_of(c), &u->worker, why);
     if (!u->worker)
-        scheduler_init(&u->scheduler, c, evaluate, policy_of(c));
+        scheduler_init(u->scheduler, c, evaluate, policy_of(c));
     c->upkeep = u;
     c->on_read = on_read;
     if (wants_thread && !u->worker)
@@ -65,10 +67,12 @@ rdfcache_status upkeep_ensure(cache *c, problem *why)
 void upkeep_close(cache *c)
 {
     upkeep *u = c->upkeep;
-    if (u && u->worker)
+    if (u && u->worker) {
         worker_stop(u->worker);
-    else if (u)
-        scheduler_free(&u->scheduler);
+    } else if (u) {
+        scheduler_free(u->scheduler);
+        free(u->scheduler);
+    }
     free(u);
     c->upkeep = NULL;
     c->on_read = NULL;
@@ -78,7 +82,7 @@ scheduler *upkeep_take(cache *c, bool silences)
 {
     if (c->upkeep->worker)
         worker_pause(c->upkeep->worker, silences);
-    return &c->upkeep->scheduler;
+    return c->upkeep->scheduler;
 }
 
 void upkeep_give_back(cache *c)
@@ -176,7 +180,9 @@ void upkeep_open(cache *c)
 static void write_and_log(cache *c)
 {
     problem why;
-    rdfcache_status status = write_waiting(c, upkeep_take(c, false), &why);
+    if (c->upkeep->worker && !worker_try_pause(c->upkeep->worker))
+        return;
+    rdfcache_status status = write_waiting(c, c->upkeep->scheduler, &why);
     upkeep_give_back(c);
     if (status)
         cache_log(c->world, LIBRDF_LOG_WARN, "%s", why.text);
@@ -185,7 +191,7 @@ static void write_and_log(cache *c)
 void upkeep_attend(cache *c)
 {
     upkeep *u = c->upkeep;
-    bool has_waiting = u->worker ? worker_attend(u->worker) : u->scheduler.has_waiting;
+    bool has_waiting = u->worker ? worker_attend(u->worker) : u->scheduler->has_waiting;
     if (has_waiting && !u->is_busy && may_write_unasked(c))
         write_and_log(c);
 }
@@ -207,7 +213,8 @@ static void run_slot(cache *c, scheduler *s, allowance *left)
         watch_event event = s->event;
         s->event = (watch_event){0};
         if (event.name && announce(&event, &why))
-            cache_log(c->world, LIBRDF_LOG_WARN, "%s", why.text);
+            scheduler_retell(s, event.name, &why);
+        watch_event_free(&event);
     }
 }
 
@@ -218,7 +225,7 @@ void upkeep_run(cache *c, const rdfcache_budget *budget, rdfcache_progress *prog
         upkeep_attend(c);
         return;
     }
-    scheduler *s = &u->scheduler;
+    scheduler *s = u->scheduler;
     librdf_model *model = c->model;
     allowance left = scheduler_allowance(s, budget);
     if (left.slot.nanoseconds && left.slot.nanoseconds < UINT64_MAX / 2)

@@ -5,7 +5,7 @@
 #include "redland/worker.h"
 
 typedef struct upkeep {
-    scheduler scheduler;
+    scheduler *scheduler;
     worker *worker; ///< NULL unless there is a thread
     bool is_busy;   ///< the host's thread is inside a run, or is writing a mirror
     bool has_mirrors;

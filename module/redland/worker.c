@@ -10,6 +10,11 @@ enum {
     MAX_READS = 64 << 10 ///< that wait for the thread; any more are found by its sweep
 };
 
+/// rasqal cannot be stopped while it sorts. The host waits this long for that, to close the store
+/// and to write a mirror.
+static const uint64_t closing_patience = 500 * MILLISECOND;
+static const uint64_t reading_patience = 2 * MILLISECOND;
+
 // Every worker, so that none is inside a library, holding its locks, at a fork or at exit.
 static pthread_mutex_t all_lock = PTHREAD_MUTEX_INITIALIZER;
 static worker *all;
@@ -40,13 +45,22 @@ static void halt(worker *w, bool silences, uint64_t deadline)
         continue;
 }
 
-static const uint64_t never = UINT64_MAX / 2;
-
 void worker_pause(worker *w, bool silences)
 {
     lock(w);
-    halt(w, silences, never);
+    halt(w, silences, WAIT_FOR_EVER);
     unlock(w);
+}
+
+bool worker_try_pause(worker *w)
+{
+    lock(w);
+    halt(w, false, w->was_waited_for ? 0 : clock_ns() + reading_patience);
+    bool is_paused = !w->is_working;
+    w->was_waited_for = !is_paused;
+    w->pauses -= !is_paused;
+    unlock(w);
+    return is_paused;
 }
 
 void worker_resume(worker *w)
@@ -58,23 +72,12 @@ void worker_resume(worker *w)
     unlock(w);
 }
 
-static bool init_lock(worker *w)
-{
-    pthread_condattr_t steady;
-    if (pthread_condattr_init(&steady) != 0)
-        return false;
-    bool is_ready = pthread_condattr_setclock(&steady, CLOCK_MONOTONIC) == 0 &&
-                    pthread_cond_init(&w->changed, &steady) == 0;
-    (void)pthread_condattr_destroy(&steady);
-    return is_ready;
-}
-
 static void before_fork(void)
 {
     (void)pthread_mutex_lock(&all_lock);
     for (worker *w = all; w; w = w->next) {
         lock(w);
-        halt(w, false, never);
+        halt(w, false, WAIT_FOR_EVER);
     }
 }
 
@@ -84,7 +87,7 @@ static void after_fork(bool is_child)
         w->pauses--;
         if (is_child) {
             // The thread may have been waiting on it.
-            (void)init_lock(w);
+            (void)waiting_init(&w->changed);
             w->is_running = w->is_telling = w->is_asleep = false;
         }
         wake(w);
@@ -111,7 +114,7 @@ static void at_exit(void)
         return;
     for (worker *w = all; w; w = w->next) {
         if (pthread_mutex_timedlock(&w->lock, &until) == 0) {
-            halt(w, false, clock_ns() + 2 * SECOND);
+            halt(w, false, w->is_left_behind ? 0 : clock_ns() + closing_patience);
             unlock(w);
         }
     }
@@ -181,7 +184,7 @@ static void before_write(void *data)
     w->host_writes = true;
     w->alarm |= ALARM_FILES;
     while (w->is_reading)
-        (void)shift_wait(w, never);
+        (void)shift_wait(w, WAIT_FOR_EVER);
     unlock(w);
 }
 
@@ -232,20 +235,27 @@ bool worker_attend(worker *w)
     return w->has_waiting;
 }
 
+void worker_view(worker *w, queue_view *view)
+{
+    lock(w);
+    *view = w->queue;
+    unlock(w);
+}
+
 uint64_t worker_count(const worker *w, counter which)
 {
     return w->counts[which];
 }
 
+static void stop_following(worker *w)
+{
+    w->host->origin.follower = (follower){0};
+    w->host->origin.has_replica = false;
+}
+
 static void release(worker *w)
 {
-    origin *o = &w->host->origin;
-    o->follower = (follower){0};
-    o->has_replica = false;
     twin_free(&w->twin);
-    feed_free(&w->feed);
-    buffer_free(&w->reads);
-    buffer_free(&w->warnings);
     (void)pthread_cond_destroy(&w->changed);
     free(w);
 }
@@ -258,7 +268,8 @@ rdfcache_status worker_start(cache *host, scheduler *s, const refresh_policy *po
     worker *w = malloc(sizeof *w);
     if (w)
         *w = (worker){.host = host, .scheduler = s, .lock = PTHREAD_MUTEX_INITIALIZER};
-    if (!w || pthread_once(&once, install_handlers) != 0 || !has_handlers || !init_lock(w)) {
+    if (!w || pthread_once(&once, install_handlers) != 0 || !has_handlers ||
+        !waiting_init(&w->changed)) {
         free(w);
         return FAIL_NO_MEMORY(why);
     }
@@ -269,6 +280,7 @@ rdfcache_status worker_start(cache *host, scheduler *s, const refresh_policy *po
     if (error)
         status = FAIL(why, RDFCACHE_NO_MEMORY, "%s", strerror(error));
     if (status) {
+        buffer_free(&w->warnings);
         release(w);
         return status;
     }
@@ -288,16 +300,25 @@ rdfcache_status worker_start(cache *host, scheduler *s, const refresh_policy *po
 
 void worker_stop(worker *w)
 {
+    stop_following(w);
     lock(w);
     w->quits = true;
-    w->alarm |= ALARM_HALT;
     (void)pthread_cond_broadcast(&w->changed);
+    halt(w, false, clock_ns() + closing_patience);
+    while (w->is_telling)
+        (void)shift_wait(w, WAIT_FOR_EVER);
+    bool is_left_behind = w->is_left_behind = w->is_working;
     unlock(w);
+    // It stays listed for fork and exit, and its world stays, which only a host's thread may free.
+    if (is_left_behind) {
+        (void)pthread_detach(w->thread);
+        return;
+    }
     if (w->is_running)
         (void)pthread_join(w->thread, NULL);
     set_listed(w, false);
-    scheduler_free(w->scheduler);
     if (shares_connection(w))
         w->twin = (twin){0};
+    shift_free_work(w);
     release(w);
 }

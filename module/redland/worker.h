@@ -13,11 +13,15 @@ typedef struct worker worker;
 rdfcache_status worker_start(cache *host, scheduler *s, const refresh_policy *policy, worker **out,
                              problem *why);
 
-/// Ends the thread, and frees the scheduler and the twin.
+/// Ends the thread, and frees the twin and the scheduler, which is from malloc. A job that cannot
+/// be interrupted is left to end by itself.
 void worker_stop(worker *w);
 
 /// Interrupts the job that is running and waits for its end; with `silences`, also for a listener.
 void worker_pause(worker *w, bool silences);
+
+/// The same, but false, with no pause, if the job does not end at once.
+bool worker_try_pause(worker *w);
 
 /// Ends a pause, and has the thread look at its work anew.
 void worker_resume(worker *w);
@@ -27,6 +31,8 @@ void worker_note_read(worker *w, digest id);
 /// Logs the thread's warnings, and starts it again in the child of a fork. Returns whether a mirror
 /// has triples for the host to write.
 bool worker_attend(worker *w);
+
+void worker_view(worker *w, queue_view *view);
 
 /// The thread's share of a counter.
 uint64_t worker_count(const worker *w, counter which);

@@ -8,9 +8,10 @@ rdfcache_status mirror_new(const cache *c, const duty *settings, mirror **out, p
 {
     *out = NULL;
     if (c->endpoint || !c->origin.has_graphs)
-        return FAIL(why, RDFCACHE_INVALID,
-                    "a mirror needs a local store with named graphs; use sqlite, or hashes with "
-                    "contexts='yes'");
+        return FAIL(
+            why, RDFCACHE_INVALID,
+            "a mirror needs a local store with named graphs; use sqlite, forest, or hashes with "
+            "contexts='yes'");
     if (settings->graph && !strchr(settings->graph, ':'))
         return FAIL(why, RDFCACHE_INVALID, "the graph '%s' is not an IRI; write it in full",
                     settings->graph);

@@ -149,15 +149,13 @@ static void complain(scheduler *s, item *it, const problem *why)
         cache_log(s->cache->world, LIBRDF_LOG_WARN, "an entry is not refreshed: %s", why->text);
     else
         cache_log(s->cache->world, LIBRDF_LOG_WARN, "the %s '%s' is not up to date: %s",
-                  it->kind == ITEM_WATCH ? "watch" : "mirror into",
-                  it->kind == ITEM_WATCH ? ((watch *)it->duty)->name : ((mirror *)it->duty)->graph,
-                  why->text);
+                  it->kind == ITEM_WATCH ? "watch" : "mirror into", scheduler_name(it), why->text);
 }
 
 /// A write can make a query far costlier than it was. The others must not wait behind it for that.
 static stop stop_for(const scheduler *s, const item *it, const allowance *left)
 {
-    stop when = {left->deadline, s->alarm, ALARM_HALT | ALARM_FILES};
+    stop when = {.deadline = left->deadline, .alarm = s->alarm, .heeds = ALARM_HALT | ALARM_FILES};
     if (it->interruptions < MAX_INTERRUPTIONS)
         when.heeds |= ALARM_WRITE;
     if (s->alarm && it->kind != ITEM_MIRROR && !s->cache->endpoint)

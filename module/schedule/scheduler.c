@@ -1,5 +1,7 @@
 #include "schedule/scheduler.h"
 
+#include <stdio.h>
+
 enum {
     REMOTE_REQUESTS = 2, ///< in a slot, by default
     WARM_FOR_MAX_AGES = 10,
@@ -96,6 +98,20 @@ bool scheduler_set_audience(scheduler *s, audience to)
     return has_any;
 }
 
+void scheduler_retell(scheduler *s, const char *name, const problem *why)
+{
+    item *it = table_find(&s->agenda.items, id_of(ITEM_WATCH, name));
+    watch *w = it ? it->duty : NULL;
+    if (!w)
+        return;
+    buffer_free(&w->told);
+    it->not_before = clock_ns() + s->cache->options.slot;
+    bool was_unheard = w->is_unheard;
+    w->is_unheard = true;
+    if (!was_unheard)
+        cache_log(s->cache->world, LIBRDF_LOG_WARN, "%s", why->text);
+}
+
 allowance scheduler_allowance(const scheduler *s, const rdfcache_budget *budget)
 {
     allowance made = {.slot = budget ? *budget : s->cache->options.budget,
@@ -121,4 +137,28 @@ uint64_t scheduler_ready_at(const scheduler *s, const item *it)
                       : s->cache->endpoint    ? endpoint_ready_at(s->cache->endpoint)
                                               : 0;
     return source > it->not_before ? source : it->not_before;
+}
+
+const char *scheduler_name(const item *it)
+{
+    return it->kind == ITEM_WATCH    ? ((const watch *)it->duty)->name
+           : it->kind == ITEM_MIRROR ? ((const mirror *)it->duty)->graph
+                                     : "";
+}
+
+void scheduler_view(const scheduler *s, queue_view *view)
+{
+    const digest *ids = (const digest *)s->queue.data;
+    view->length = s->queue.size / sizeof *ids - s->next;
+    view->count = 0;
+    view->is_running = false;
+    for (size_t i = 0; i < view->length && view->count < COUNT_OF(view->items); i++) {
+        const item *it = table_find(&s->agenda.items, ids[s->next + i]);
+        if (!it)
+            continue;
+        view->items[view->count].kind = it->kind;
+        view->items[view->count].id = it->id;
+        (void)snprintf(view->items[view->count++].name, sizeof view->items->name, "%s",
+                       scheduler_name(it));
+    }
 }

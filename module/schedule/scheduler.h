@@ -61,6 +61,9 @@ rdfcache_status scheduler_remove(scheduler *s, item_kind kind, const char *name)
 /// The watches that it is for begin again. Returns whether there is any watch at all.
 bool scheduler_set_audience(scheduler *s, audience to);
 
+/// After an event could not be told, the watch begins again with its whole result.
+void scheduler_retell(scheduler *s, const char *name, const problem *why);
+
 allowance scheduler_allowance(const scheduler *s, const rdfcache_budget *budget);
 
 /// The age from which an item is refreshed although no write is known; 0 for none.
@@ -72,8 +75,24 @@ uint64_t scheduler_ready_at(const scheduler *s, const item *it);
 /// Makes the queue anew.
 void scheduler_plan(scheduler *s, const allowance *left);
 
+/// The start of the queue, for people.
+typedef struct {
+    size_t length, count;
+    bool is_running; ///< the first is
+    struct {
+        item_kind kind;
+        digest id;
+        char name[200]; ///< of a watch or a graph
+    } items[10];
+} queue_view;
+
+void scheduler_view(const scheduler *s, queue_view *view);
+
 /// Runs the next job. False if there is none, or nothing is left to spend.
 bool scheduler_step(scheduler *s, allowance *left);
+
+/// That of a watch, or the graph of a mirror; "" for an entry.
+const char *scheduler_name(const item *it);
 
 /// Fetches a mirror's document at once, on `c`, which need not be the scheduler's.
 rdfcache_status scheduler_fetch(scheduler *s, cache *c, item *it, problem *why);

@@ -1,5 +1,7 @@
 #include "schedule/watch.h"
 
+#include "result/spelling_out.h"
+
 #include <stdlib.h>
 
 watch *watch_new(const char *name, const query_request *request, audience to)
@@ -30,59 +32,21 @@ void watch_free(watch *doomed)
     free(doomed);
 }
 
-static void add_name(result_writer *out, span name)
-{
-    result_add_name(out, &(term){.kind = TERM_LITERAL, .text = name});
-}
-
-static void add_cell(result_writer *out, term value, const label_prefix *prefix, buffer *label)
-{
-    if (value.kind == TERM_MINTED || value.kind == TERM_TEMPLATE) {
-        buffer_clear(label);
-        term_label(&value, prefix, label);
-        if (value.kind == TERM_TEMPLATE)
-            buffer_printf(label, "t%u", value.number);
-        out->bytes.failed |= label->failed;
-        value = (term){.kind = TERM_BLANK, .text = buffer_span(label)};
-    }
-    result_add_term(out, &value);
-}
-
-static void add_boolean(result_writer *out, bool value)
-{
-    out->summary = (result_summary){.type = RASQAL_QUERY_RESULTS_BINDINGS, .columns = 1};
-    add_name(out, span_of("boolean"));
-    result_add_term(out, &(term){.kind = TERM_LITERAL,
-                                 .text = span_of(value ? "true" : "false"),
-                                 .datatype = span_of("http://www.w3.org/2001/XMLSchema#boolean")});
-}
-
-/// Writes the result so that it can be read without its query and its store.
+/// A boolean becomes one row.
 static bool write_out(span result, const query_key *key, const label_prefix *prefix, buffer *bytes)
 {
-    grid g;
-    buffer label = {0};
-    bool is_whole = grid_open(result, &g);
-    result_writer out = {.summary = g.summary};
-    out.summary.rows = g.summary.columns ? 0 : g.summary.rows;
-    if (is_whole && g.summary.type == RASQAL_QUERY_RESULTS_BOOLEAN)
-        add_boolean(&out, g.summary.boolean);
-    for (size_t i = 0; is_whole && g.names && i < g.summary.columns; i++) {
-        const term *name = &g.names[i];
-        is_whole = name->kind != TERM_VARIABLE || name->number < query_key_variable_count(key);
-        if (is_whole)
-            add_name(&out, name->kind == TERM_VARIABLE ? query_key_variable(key, name->number)
-                                                       : name->text);
-    }
-    for (size_t i = 0; is_whole && i < (size_t)g.summary.rows * g.summary.columns; i++)
-        add_cell(&out, g.cells[i], prefix, &label);
-    is_whole = is_whole && result_finish(&out);
-    *bytes = out.bytes;
-    out.bytes = (buffer){0};
+    result_view view;
+    if (!result_open(result, SIZE_MAX, &view) || view.summary.type != RASQAL_QUERY_RESULTS_BOOLEAN)
+        return result_spell_out(result, key, prefix, span_of(NULL), bytes);
+    result_writer out = {.summary = {.type = RASQAL_QUERY_RESULTS_BINDINGS, .columns = 1}};
+    result_add_name(&out, &(term){.kind = TERM_LITERAL, .text = span_of("boolean")});
+    result_add_term(&out, &(term){.kind = TERM_LITERAL,
+                                  .text = span_of(view.summary.boolean ? "true" : "false"),
+                                  .datatype = span_of("http://www.w3.org/2001/XMLSchema#boolean")});
+    bool is_whole = result_finish(&out);
+    buffer_add_span(bytes, buffer_span(&out.bytes));
     result_writer_free(&out);
-    buffer_free(&label);
-    grid_free(&g);
-    return is_whole;
+    return is_whole && !bytes->failed;
 }
 
 static bool write_empty(const grid *like, buffer *bytes)
@@ -115,6 +79,7 @@ bool watch_take(watch *w, span result, const query_key *key, const label_prefix 
     if (is_news && is_whole) {
         buffer_free(&w->told);
         w->told = kept;
+        w->is_unheard &= made.is_first;
         *event = made;
     } else {
         buffer_free(&kept);

@@ -18,9 +18,10 @@ typedef struct {
     const char *name;
     query_request request;
     audience audience;
-    bool is_polled; ///< its answer can change with no write, or cannot be stored
-    buffer told;    ///< a result whose names and labels are written out; empty before the first
-    buffer texts;   ///< what the strings point into
+    bool is_polled;  ///< its answer can change with no write, or cannot be stored
+    bool is_unheard; ///< its last event could not be told
+    buffer told;     ///< a result whose names and labels are written out; empty before the first
+    buffer texts;    ///< what the strings point into
 } watch;
 
 /// Copies the strings. NULL if memory ran out.

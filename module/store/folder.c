@@ -341,14 +341,14 @@ rdfcache_status folder_empty(folder *f, const ledger *totals)
     return status ? status : folder_write(f, 0, restore_totals, &kept);
 }
 
-touch *folder_touch(folder *f, digest id, bool is_hit)
+touch *folder_touch(folder *f, digest id, uint64_t hits)
 {
     touch *pending = table_find(&f->touches, id);
     if (!pending && table_size(&f->touches) < MAX_TOUCHES)
         pending = table_add(&f->touches, id, sizeof *pending);
-    f->recent_hits += is_hit;
-    if (pending && is_hit) {
-        pending->hits++;
+    f->recent_hits += hits;
+    if (pending && hits) {
+        pending->hits += hits;
         pending->last = f->accesses + f->recent_hits;
     }
     return pending;

@@ -66,9 +66,9 @@ rdfcache_status folder_audit(folder *f);
 /// file has the settings and counters of `totals`.
 rdfcache_status folder_empty(folder *f, const ledger *totals);
 
-/// Gives what is pending for an entry, after noting a hit if it `is_hit`. NULL if there is no room
+/// Gives what is pending for an entry, after noting these hits on it. NULL if there is no room
 /// for more.
-touch *folder_touch(folder *f, digest id, bool is_hit);
+touch *folder_touch(folder *f, digest id, uint64_t hits);
 
 /// The largest value that is worth storing in a folder of this size.
 size_t folder_largest_value(const folder *f);

@@ -290,6 +290,17 @@ TEST(an_answer_that_outgrows_the_cache_is_reported_once)
     librdf_free_model(model);
 }
 
+TEST(a_warning_is_utf8_whatever_redland_said)
+{
+    librdf_model *model = cached_on("sqlite", "cache-maintenance='eager'");
+    assert_false(hits(model, "SELECT * { ?s :p ?o . ?o :q ?z }"));
+    add(model, ":s :p \"x\"");
+    assert_contains(w->last, "an entry is not refreshed");
+    assert_null(open_model(w, "cache", "store", "cache-policy='\xff'"));
+    assert_contains(w->last, "cache-policy '?' is not");
+    librdf_free_model(model);
+}
+
 TEST(bad_options_are_refused_with_the_remedy)
 {
     static const char *const cases[][2] = {
@@ -328,6 +339,7 @@ int main(void)
         CASE(order_counts_as_a_change_only_under_order_by),
         CASE(a_limit_that_was_set_through_the_api_is_kept),
         CASE(an_answer_that_outgrows_the_cache_is_reported_once),
+        CASE(a_warning_is_utf8_whatever_redland_said),
         CASE(bad_options_are_refused_with_the_remedy),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -128,6 +128,24 @@ TEST(it_waits_for_the_hosts_streams_results_and_transactions)
     librdf_free_model(model);
 }
 
+TEST(it_does_not_wait_for_what_has_been_read_to_its_end)
+{
+    librdf_model *model = cached_on("hashes", "");
+    publish("books.ttl", ":book :title 'Dune' .");
+    mirror(model);
+    librdf_query *query = new_query(w, "ASK { ?s ?p ?o FILTER(RAND() < 2) }");
+    librdf_query_results *results = librdf_query_execute(query, model);
+    assert_int_equal(librdf_query_results_get_boolean(results), 1);
+    librdf_stream *stream = librdf_model_as_stream(model);
+    assert_true(librdf_stream_next(stream));
+    publish("books.ttl", ":book :title 'Emma' .");
+    assert_int_equal(maintain(model).changed, 1);
+    librdf_free_stream(stream);
+    librdf_free_query_results(results);
+    librdf_free_query(query);
+    librdf_free_model(model);
+}
+
 TEST(a_config_file_and_the_thread_keep_an_unmodified_program_up_to_date)
 {
     write_file("config",
@@ -188,6 +206,7 @@ int main(void)
         CASE(a_failed_fetch_leaves_the_graph_as_it_was),
         CASE(a_write_to_the_graph_by_the_host_is_undone),
         CASE(it_waits_for_the_hosts_streams_results_and_transactions),
+        CASE(it_does_not_wait_for_what_has_been_read_to_its_end),
         CASE(a_config_file_and_the_thread_keep_an_unmodified_program_up_to_date),
         CASE(with_a_budget_the_document_that_changes_is_fetched_first),
         CASE(a_bad_mirror_is_refused),

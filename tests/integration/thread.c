@@ -225,6 +225,48 @@ TEST(a_child_that_only_closes_the_store_does_not_wait_for_a_thread)
     librdf_free_model(model);
 }
 
+TEST(closing_does_not_wait_for_a_sort)
+{
+    static const char sorted[] = "SELECT DISTINCT ?a ?c { ?a :p ?b . ?c :p ?d } ORDER BY ?c";
+    // The thread is left behind, so this needs a process of its own.
+    pid_t child = fork();
+    if (child == 0) {
+        (void)alarm(60);
+        librdf_model *model = cached_on("trees", THREAD);
+        (void)answer(w, model, sorted);
+        add_numbers(model, 1000);
+        clock_sleep(SECOND / 2);
+        librdf_free_model(model);
+        _exit(0);
+    }
+    assert_true(child_succeeded(child));
+}
+
+TEST(hashes_that_is_opened_again_keeps_redlands_order)
+{
+    librdf_model *model = cached_on("bare", THREAD);
+    librdf_storage *storage = librdf_model_get_storage(model);
+    librdf_storage_add_reference(storage);
+    add_numbers(model, 10);
+    librdf_free_model(model);
+    model = librdf_new_model(w->world, storage, NULL);
+    assert_contains(w->last, "opened before");
+    eventually(thread_count() == 0);
+    librdf_free_model(model);
+    librdf_free_storage(storage);
+}
+
+TEST(it_does_not_create_a_database_that_has_gone)
+{
+    librdf_model *model = cached_on("sqlite", THREAD);
+    assert_false(hits(model, TITLES));
+    add_and_await_refresh(model, ":book :title \"Dune\"");
+    assert_int_equal(rename("store", "moved"), 0);
+    clock_sleep(100 * MILLISECOND);
+    assert_int_not_equal(access("store", F_OK), 0);
+    librdf_free_model(model);
+}
+
 TEST(a_store_that_cannot_be_opened_twice_is_left_to_the_host)
 {
     librdf_model *model = open_cached(w, backend_named("sqlite"), ":memory:", true, THREAD);
@@ -249,6 +291,9 @@ int main(void)
         CASE(it_keeps_to_its_budget_in_each_slot),
         CASE(parent_and_child_each_have_a_thread_after_a_fork),
         CASE(a_child_that_only_closes_the_store_does_not_wait_for_a_thread),
+        CASE(closing_does_not_wait_for_a_sort),
+        CASE(hashes_that_is_opened_again_keeps_redlands_order),
+        CASE(it_does_not_create_a_database_that_has_gone),
         CASE(a_store_that_cannot_be_opened_twice_is_left_to_the_host),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

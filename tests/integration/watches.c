@@ -4,6 +4,7 @@
 #include "support/upkeep.h"
 
 #include <pthread.h>
+#include <sys/stat.h>
 
 #define TITLES "SELECT ?title { :book :title ?title }"
 
@@ -223,6 +224,20 @@ TEST(a_config_file_has_an_unmodified_program_write_json_lines)
     librdf_free_model(model);
 }
 
+TEST(after_a_line_is_lost_the_whole_result_comes_again)
+{
+    write_file("config",
+               "[watch titles]\noutput = later/changes\nquery = SELECT ?t { ?b ?p ?t }\n");
+    librdf_model *model = cached_on("trees", THREAD ",cache-config='config'");
+    add(model, ":book :title \"Dune\"");
+    eventually(!maintain(model).failed && w->warnings);
+    assert_int_equal(mkdir("later", 0700), 0);
+    eventually(file_holds("later/changes", "\"first\":true,\"vars\":[\"t\"],\"added\":[{"));
+    (void)maintain(model);
+    assert_int_equal(w->warnings, 1);
+    librdf_free_model(model);
+}
+
 TEST(a_bad_section_names_its_line)
 {
     static const char *const cases[][2] = {
@@ -251,6 +266,7 @@ int main(void)
         CASE(on_the_hosts_thread_a_listener_may_use_the_model),
         CASE(a_bad_watch_is_refused),
         CASE(a_config_file_has_an_unmodified_program_write_json_lines),
+        CASE(after_a_line_is_lost_the_whole_result_comes_again),
         CASE(a_bad_section_names_its_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,6 @@
 """Remote endpoints, from the command and from an unmodified binding."""
 import concurrent.futures
+import importlib
 import json
 import os
 import subprocess
@@ -10,12 +11,8 @@ import unittest
 
 from support import COMMAND, Scratch, eventually, servers
 
-try:
-    # Python cannot load a sanitized plugin.
-    import RDF
-    RDF = None if os.environ.get("RDFCACHE_SANITIZED") else RDF
-except ImportError:
-    RDF = None
+# Python cannot load a sanitized plugin.
+RDF = None if os.environ.get("RDFCACHE_SANITIZED") else importlib.import_module("RDF")
 
 EX = "http://example.org/"
 PREFIX = f"PREFIX : <{EX}> "
@@ -62,6 +59,15 @@ def run_with_two_limits(model):
     query.execute(model)
 
 
+def limit_a_path(model):
+    query = RDF.Query("SELECT ?x { ?x a+ ?o }", query_language="sparql")
+    query.execute(model)
+    try:
+        query.set_limit(9)
+    except RDF.RedlandError as error:
+        return str(error)
+
+
 class Remote(Scratch):
     def scripted(self, *replies):
         server = servers.Scripted(*replies)
@@ -99,6 +105,38 @@ class Scripted(Remote):
         done = self.query(server.url, f"select ?y\n{{?y <{EX}p> ?z}}")
         self.assertEqual(done.stdout, '?y\n"a"\n')
         self.assertEqual(len(server.requests), 2)
+
+    def test_a_base_is_sent_only_if_the_text_needs_it(self):
+        server = self.scripted(table("a"))
+        for text, sent in (("SELECT ?x { <a> ?p ?x }", f"BASE <{EX}> "), (ANY, "")):
+            self.rdfcache("query", "--endpoint", server.url, "--base", EX, "-e", text)
+            self.assertEqual(server.requests[-1].parameters["query"], [sent + text])
+
+    def test_a_refetch_gives_what_came_even_if_only_labels_and_order_differ(self):
+        def reply(*labels):
+            return servers.Reply(table(*labels).body.replace("literal", "bnode"))
+
+        server = self.scripted(reply("nodeID://b1", "nodeID://b2"),
+                               reply("nodeID://b3", "nodeID://b1"))
+        self.query(server.url, ANY)
+        self.assertEqual(self.query(server.url, ANY, "cache-max-age='1ms'").stdout.split(),
+                         ["?x", "_:nodeIDb3", "_:nodeIDb1"])
+
+    def test_a_write_invalidates_under_any_query_string(self):
+        server = self.scripted(table("a"))
+        self.query(server.url, ANY)
+        self.program(server.url + "?default-graph-uri=urn:g",
+                     f"endpoint-update='{server.url}'")(write)
+        self.assertIn("miss", self.query(server.url, ANY).stderr)
+
+    def test_a_watch_leaves_the_other_entries_alone(self):
+        server = self.scripted(table("a"))
+        self.query(server.url, "SELECT ?x { ?x ?p 1 }")
+        time.sleep(1.1)
+        server.script(table("a"), table("a"), table("b"))
+        with self.watching("--endpoint", server.url, "--interval", "10ms", "-e", ANY) as lines:
+            self.assertEqual([next(lines)["first"], next(lines)["first"]], [True, False])
+        self.assertEqual({each.parameters["query"][0] for each in server.requests}, {ANY})
 
     def test_what_changes_by_itself_is_not_cached_and_an_update_is_not_sent(self):
         server = self.scripted(table("a"))
@@ -154,6 +192,10 @@ class Scripted(Remote):
         server.script(servers.Reply("bad password s3cr3t", "text/plain", 401))
         for words in runs:
             said += self.rdfcache("query", *words, "-e", "ASK {}", status=1).stderr
+        server.script(lambda request: servers.Reply(request.target, "text/plain", 403))
+        said += self.query(server.url + "?key=s3cr3t-key", ANY, status=1).stderr
+        (self.dir / "typo").write_text("endpoint-token s3cr3t==\n")
+        said += self.query(server.url, ANY, "cache-config='typo'", status=1).stderr
         said += self.rdfcache("list").stdout
         stored = b"".join(path.read_bytes() for path in (self.dir / "rdfcache").iterdir())
         for secret in (b"s3cr3t", b"OnMzY3IzdA"):
@@ -247,6 +289,7 @@ class Scripted(Remote):
         server = self.scripted(table("a"))
         self.program(server.url)(run_with_two_limits)
         self.assertRegex(server.requests[1].parameters["query"][0], r"\}\s+LIMIT 9\s*$")
+        self.assertIn("write LIMIT", self.program(server.url)(limit_a_path))
 
 
 @unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")

@@ -236,7 +236,8 @@ class Credentials(Client):
             url, self.with_userinfo(url), self.with_userinfo(url, password="new"),
             self.with_userinfo(url, "bob")))
         self.assertEqual((alice.name, alice.place), (self.server.url, plain.place))
-        self.assertNotEqual(plain.place, self.open().place)
+        self.assertEqual(plain.place, self.open().place)
+        self.assertNotEqual(plain.viewer, self.open().viewer)
         self.assertEqual(alice.viewer, again.viewer)
         self.assertEqual(len({r.viewer for r in (plain, alice, bob, self.open(token="alice"))}), 4)
 
@@ -596,7 +597,14 @@ class RealVirtuoso(Client):
             report = self.query(text=text + " LIMIT 10", form="graph", limit=10)
             self.assertEqual((len(report.answer), report.requests), (10, requests))
         self.query(INCOMPLETE, "beyond 10 triples", text, "graph")
-        self.query(INCOMPLETE, "beyond 10", "DESCRIBE ?s FROM <urn:g> { ?s <urn:p> ?o }", "graph")
+        self.query(INCOMPLETE, "at 10 rows", "DESCRIBE * FROM <urn:g> { ?s ?p ?o }", "graph")
+        unknown = " ".join(f"<urn:unknown{i}>" for i in range(15))
+        self.query(INCOMPLETE, "at 10 rows",
+                   f"DESCRIBE ?x FROM <urn:g> {{ VALUES ?x {{ {unknown} <urn:a> }} }}", "graph")
+        self.query(INCOMPLETE, "beyond 10", f"DESCRIBE {unknown} <urn:a> FROM <urn:g>", "graph")
+        self.query(INCOMPLETE, "at 10 rows", "DESCRIBE ?s FROM <urn:g> { ?s <urn:p> ?o }", "graph")
+        found = self.query(text="DESCRIBE ?s FROM <urn:g> { VALUES ?s { <urn:a> } }", form="graph")
+        self.assertEqual(len(found.answer), 30)
         whole = self.query(text="DESCRIBE <urn:a> FROM <urn:g>", form="graph")
         self.assertEqual(len(whole.answer), 30)
 

@@ -128,7 +128,7 @@ static json_t *obey(json_t *order)
     const char *verb = string_at(order, "do");
     uint64_t start = clock_ns(), patience = duration_at(order, "deadline");
     bool has_alarm = duration_at(order, "alarm") != 0;
-    stop when = {patience ? start + patience : 0, has_alarm ? &alarm_bits : NULL, 1};
+    stop when = {patience ? start + patience : 0, has_alarm ? &alarm_bits : NULL, 1, NULL};
     pthread_t ringer;
     alarm_bits = 0;
     MUST(!has_alarm || pthread_create(&ringer, NULL, ring_alarm, order) == 0);

@@ -1,0 +1,15 @@
+/// A result that can be read without its query and its store.
+#ifndef RDFCACHE_RESULT_SPELLING_OUT_H
+#define RDFCACHE_RESULT_SPELLING_OUT_H
+
+#include "query/key.h"
+#include "result/result.h"
+
+/// Gives `result` with each name a TERM_LITERAL and each blank node a TERM_BLANK. `names` may be
+/// empty; it holds strings, for the columns of an empty result that has none.
+/// With no `prefix` the labels are one response's own, and are numbered instead, unless they last.
+/// `out` must be empty. False if memory ran out.
+bool result_spell_out(span result, const query_key *key, const label_prefix *prefix, span names,
+                      buffer *out);
+
+#endif
