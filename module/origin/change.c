@@ -38,8 +38,11 @@ void change_print(buffer *out, const change *c)
     } else {
         term terms[4];
         change_terms(c, terms);
-        buffer_printf(out, change_is_removal(c) ? "removing " : "adding ");
-        if (terms[SUBJECT].kind == TERM_NONE)
+        bool is_hidden = !terms[SUBJECT].kind && !terms[PREDICATE].kind && !terms[OBJECT].kind;
+        buffer_printf(out, c->head.kind == CHANGE_MATCHING ? "updating "
+                           : change_is_removal(c)          ? "removing "
+                                                           : "adding ");
+        if (is_hidden)
             buffer_printf(out, "an excluded triple");
         else
             quad_print(out, terms);

@@ -15,6 +15,9 @@ typedef enum {
     CHANGE_REMOVE_EVERYWHERE, ///< from every graph
     CHANGE_REORDER,           ///< the backend now scans its triples in another order
     CHANGE_ANYTHING,
+    /// Triples like this one were added or removed, in any graph; a hash of 0 is a wildcard.
+    /// A reader that does not know this kind takes it for the one before.
+    CHANGE_MATCHING,
 } change_kind;
 
 /// Four terms follow it. The hashes let most changes be dismissed without reading the terms.
@@ -44,7 +47,7 @@ static inline bool change_read(span *log, change *out)
     change_head head = {0};
     if (log->size >= sizeof head)
         memcpy(&head, log->data, sizeof head);
-    if (head.size < sizeof head || head.size > log->size || head.kind > CHANGE_ANYTHING)
+    if (head.size < sizeof head || head.size > log->size || head.kind > CHANGE_MATCHING)
         head.size = (uint32_t)log->size;
     else
         *out = (change){head, {log->data + sizeof head, head.size - sizeof head}};

@@ -26,10 +26,12 @@ typedef struct {
 
 static bool pattern_matches(const pattern *p, const change_head *c)
 {
+    bool has_wildcards = c->kind == CHANGE_MATCHING;
     for (int place = SUBJECT; place <= OBJECT; place++)
-        if (p->hashes[place] && p->hashes[place] != c->hashes[place])
+        if (p->hashes[place] && p->hashes[place] != c->hashes[place] &&
+            (c->hashes[place] || !has_wildcards))
             return false;
-    if (p->terms[GRAPH].kind == TERM_NONE || c->kind == CHANGE_REMOVE_EVERYWHERE)
+    if (p->terms[GRAPH].kind == TERM_NONE || c->kind == CHANGE_REMOVE_EVERYWHERE || has_wildcards)
         return true;
     return p->hashes[GRAPH] ? p->hashes[GRAPH] == c->hashes[GRAPH] : c->hashes[GRAPH] != 0;
 }
@@ -94,8 +96,10 @@ static bool judge_change(plan_trial *on, const change *c)
         return judge_reorder(on, c);
     for (size_t i = 0; i < on->plan->count; i++) {
         const pattern *p = &on->plan->patterns[i];
+        // The join test needs a whole triple to start from.
         if (pattern_matches(p, &c->head) &&
-            (!begin_search(on, c) || join_may_exist(on->search, p, c, &on->judged)))
+            (c->head.kind == CHANGE_MATCHING || !begin_search(on, c) ||
+             join_may_exist(on->search, p, c, &on->judged)))
             return blame(on->trial, c, p, remark_on(on->search));
     }
     return true;
@@ -135,7 +139,7 @@ static bool judge_plan(trial *t, const plan *p, change *graph_change)
     bool is_fresh = true;
     change c;
     for (span log = t->changes; is_fresh && change_read(&log, &c);) {
-        if (watches_graphs(p) && graphs_may_change(p, &c))
+        if (watches_graphs(p) && (c.head.kind == CHANGE_MATCHING || graphs_may_change(p, &c)))
             *graph_change = c;
         if (c.head.kind >= CHANGE_REORDER || (filter >> c.head.hashes[PREDICATE] % 64 & 1))
             is_fresh = judge_change(&on, &c);

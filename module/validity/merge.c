@@ -60,7 +60,7 @@ bool merge_changes(const origin *o, const plan *p, span log, buffer *left)
     change c;
     for (span rest = log; is_whole && change_read(&rest, &c);)
         is_whole = c.head.kind == CHANGE_REORDER ||
-                   (c.head.kind != CHANGE_ANYTHING && post(&accounts, o, p, &c));
+                   (c.head.kind < CHANGE_REORDER && post(&accounts, o, p, &c));
     for (span rest = log; is_whole && change_read(&rest, &c);) {
         const account *a = table_find(&accounts, digest_of(triple_hashes(&c)));
         if (c.head.kind == CHANGE_REORDER || !a || a->balance || a->is_unsure) {
