@@ -121,6 +121,18 @@ void origin_end_write(origin *o)
     tell_follower(o);
 }
 
+void origin_begin_batch(origin *o)
+{
+    origin_begin_write(o);
+    o->batches++;
+}
+
+void origin_end_batch(origin *o)
+{
+    o->batches--;
+    origin_end_write(o);
+}
+
 /// The size of the r<time>r<pid>r that starts a label, or 0.
 static size_t minted_prefix_size(span label)
 {
@@ -169,12 +181,21 @@ void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
         history_restart(&o->history, o->history.head);
 }
 
+void origin_log_matching(origin *o, const term terms[4])
+{
+    o->awaited.is_open = false;
+    // A wildcard may stand for what a rule excludes.
+    if (o->is_watched)
+        history_add(&o->history, CHANGE_MATCHING, terms, o->rules.size > 0);
+}
+
 void origin_expect(origin *o, change_kind kind, const librdf_statement *statement,
                    const librdf_node *graph)
 {
     uint64_t offset = history_position(&o->history).offset;
     origin_log(o, kind, statement, graph);
-    if (!o->is_watched || !o->keeps_history || !o->kind->tally || !o->opened || o->writing > 1)
+    if (!o->is_watched || !o->keeps_history || !o->kind->tally || !o->opened ||
+        o->writing - o->batches > 1)
         return;
     o->awaited.is_open = true;
     o->awaited.offset = offset;

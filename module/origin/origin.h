@@ -87,6 +87,7 @@ struct origin {
     bool wrote_unreadable;
     int opened;
     int writing; ///< how many writes are under way
+    int batches; ///< how many of those only bracket others
     bool in_transaction;
     bool is_dirty;   ///< its files are not whole until it has been synced
     bool is_private; ///< no other storage can name the state that it is in
@@ -128,9 +129,17 @@ int origin_sync(origin *o);
 void origin_begin_write(origin *o);
 void origin_end_write(origin *o);
 
+/// Brackets several writes, of which nobody is to see a part. It counts as a write.
+void origin_begin_batch(origin *o);
+void origin_end_batch(origin *o);
+
 /// Logs a change, inside that bracket. `statement` and `graph` may be NULL.
 void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
                 const librdf_node *graph);
+
+/// Logs that an inexact backend may have gained or lost any triple like `terms`, in which
+/// TERM_NONE is a wildcard.
+void origin_log_matching(origin *o, const term terms[4]);
 
 /// Logs the addition or removal of one triple that the backend is about to be asked for.
 void origin_expect(origin *o, change_kind kind, const librdf_statement *statement,
