@@ -20,6 +20,8 @@ typedef struct {
 static void fail_syntax(graph_reader *g, int line, const char *message)
 {
     problem what, detail;
+    if (!g->reading->status && line > 0)
+        g->reading->fault->line = line;
     problem_set(&what, "is cut short, or is not valid %s; try again, or check the source",
                 g->syntax);
     if (line > 0)
@@ -67,6 +69,12 @@ static void on_statement(void *data, raptor_statement *found)
     buffer_clear(&g->triple);
     for (size_t i = 0; i < COUNT_OF(terms); i++)
         reading_write_term(r, terms[i], &g->triple);
+    if (r->sink) {
+        if (!r->status && !r->sink->take(r->sink->data, found))
+            r->status =
+                FAIL(&r->fault->why, RDFCACHE_INTERRUPTED, RESPONSE_SUBJECT " was left unread");
+        return;
+    }
     digest id = digest_of(buffer_span(&g->triple));
     if (r->status || table_find(&g->seen, id))
         return;

@@ -16,6 +16,7 @@ typedef struct {
     const response *in;
     const query_key *key;
     response_fault *fault;
+    const quad_sink *sink; ///< if there is one, it gets a graph in place of the writer
     rdfcache_status status;
     result_writer writer; ///< a reader sets the summary's type
     digest salt;          ///< of blank node labels

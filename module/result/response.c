@@ -97,6 +97,7 @@ static void fail_kind(reading *r)
 static reading begin(const response *in, const query_key *key, response_fault *fault)
 {
     fault->why.text[0] = fault->detail.text[0] = '\0';
+    fault->line = 0;
     return (reading){.in = in, .key = key, .fault = fault, .salt = digest_unique()};
 }
 
@@ -224,4 +225,15 @@ rdfcache_status response_read_document(const response *in, const char *syntax, c
             *fault = later;
     }
     return status;
+}
+
+rdfcache_status response_read_quads(const response *in, const char *syntax, const quad_sink *sink,
+                                    response_fault *fault)
+{
+    reading r = begin(in, NULL, fault);
+    r.sink = sink;
+    if (in->body.size)
+        read_graph(&r, syntax);
+    reading_free(&r);
+    return r.status;
 }

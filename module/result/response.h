@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
     problem why;    ///< quotes nothing, and starts with RESPONSE_SUBJECT
     problem detail; ///< a parser's own words, which may quote the body; may be empty
+    int line;       ///< that `detail` starts by naming, or 0
 } response_fault;
 
 /// Reads the answer to a query into `result`, which must be empty and stays so after a failure.
@@ -37,6 +38,19 @@ rdfcache_status response_read_answer(const response *in, const query_key *key, r
 /// suffix of `path`, then by the content.
 rdfcache_status response_read_document(const response *in, const char *syntax, const char *path,
                                        buffer *graph, response_fault *fault);
+
+/// Takes each statement as it is parsed, with its graph and with the labels of the document. A
+/// blank node that has none there gets "<" and a number. It returns false to end the reading.
+typedef struct {
+    bool (*take)(void *data, const raptor_statement *quad);
+    void *data;
+} quad_sink;
+
+/// Reads a document, which may be empty, in the syntax of this raptor parser. The sink may have
+/// been given the statements before a fault. If it ends the reading, this returns
+/// RDFCACHE_INTERRUPTED.
+rdfcache_status response_read_quads(const response *in, const char *syntax, const quad_sink *sink,
+                                    response_fault *fault);
 
 /// Whether the media type or the first tag says so.
 bool response_is_html(const response *in);
