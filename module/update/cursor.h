@@ -1,0 +1,43 @@
+/// The quads of the store that match a pattern, found by the backend's quickest way.
+#ifndef RDFCACHE_UPDATE_CURSOR_H
+#define RDFCACHE_UPDATE_CURSOR_H
+
+#include "cache/cache.h"
+
+typedef struct {
+    librdf_node *nodes[4]; ///< the current quad; its graph is NULL for the default one
+
+    cache *cache;
+    librdf_stream *stream;
+    librdf_node *predicate; ///< that is checked here, and not by the backend
+    librdf_node *graph;     ///< the only one that is wanted, or NULL
+    bool is_in_graph;       ///< the stream holds no other
+    int leaked_place;       ///< or -1
+    bool has_begun;
+} cursor;
+
+/// A NULL in `like` matches anything, also as the graph. `like` is copied. A look-up that fails or
+/// is stopped ends early, and counts in `c->failed_lookups`. Write nothing until it is closed.
+void cursor_open(cursor *at, cache *c, librdf_node *const like[4]);
+
+/// Moves to the first quad, or the next. False at the end.
+bool cursor_next(cursor *at);
+
+void cursor_close(cursor *at);
+
+static inline librdf_node *node_copy(librdf_node *node)
+{
+    return node ? librdf_new_node_from_node(node) : NULL;
+}
+
+/// A statement that borrows the first three nodes.
+static inline librdf_statement statement_of(librdf_world *world, librdf_node *const nodes[])
+{
+    return (librdf_statement){.world = librdf_world_get_raptor(world),
+                              .usage = -1,
+                              .subject = nodes[SUBJECT],
+                              .predicate = nodes[PREDICATE],
+                              .object = nodes[OBJECT]};
+}
+
+#endif

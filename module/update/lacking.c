@@ -1,0 +1,275 @@
+// Follows a text's brackets just far enough to tell a triple pattern from an expression. What is
+// merely malformed is left to rasqal, which says so.
+
+#include "update/lacking.h"
+
+#include "base/table.h"
+#include "query/prefixes.h"
+#include "update/tokens.h"
+
+#define XSD "http://www.w3.org/2001/XMLSchema#"
+
+enum {
+    /// Operators, groups and the like in one text. rasqal recurses once for each, several times.
+    MAX_LINKS = 1000,
+    MAX_PATTERNS = 2000,
+};
+
+typedef enum {
+    IN_CLAUSES, ///< of a query or a sub-select
+    IN_GROUP,   ///< or in the [ ] of a triple pattern
+    IN_LIST,
+    IN_EXPRESSION,
+    IN_DATA, ///< a template, or rows of values
+} frame_kind;
+
+typedef enum {
+    AT_SUBJECT,
+    AT_VERB,
+    AT_OBJECT,
+    AT_KEYWORD, ///< what follows is a part of FILTER, BIND, GRAPH or VALUES
+} frame_place;
+
+typedef struct {
+    frame_kind kind;
+    frame_place place;
+    bool is_ground[2]; ///< the subject and the verb of the current triple
+    bool awaits_graph, awaits_data;
+    bool is_in_graph;
+    span graph_variable;
+} frame;
+
+typedef struct {
+    const char *cursor, *rasqal_cursor;
+    token now, last, before_last;
+    frame frames[QUERY_MAX_DEPTH];
+    frame *top;
+    buffer prefixes;
+    size_t links, patterns;
+    bool is_update;
+    problem *why;
+} walk;
+
+static rdfcache_status lacks(const walk *w, const char *feature, const char *remedy)
+{
+    return FAIL(w->why, RDFCACHE_UNSUPPORTED, "Redland does not support %s; %s", feature, remedy);
+}
+
+static rdfcache_status check_word(walk *w)
+{
+    static const struct {
+        const char *word, *remedy;
+    } missing[] = {
+        {"EXISTS", "use OPTIONAL with FILTER(BOUND(...)) or FILTER(!BOUND(...))"},
+        {"MINUS", "use OPTIONAL with FILTER(!BOUND(...))"},
+        {"DESCRIBE", "use CONSTRUCT"},
+        {"SERVICE", "ask that endpoint itself"},
+    };
+    for (size_t i = 0; i < COUNT_OF(missing); i++)
+        if (token_is_word(w->now, missing[i].word))
+            return lacks(w, missing[i].word, missing[i].remedy);
+    // Its labels are not new to the store, and repeat from one solution to the next.
+    if (w->is_update && token_is_word(w->now, "BNODE"))
+        return lacks(w, "BNODE in an update", "write a blank node in the template");
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status check_call(const walk *w)
+{
+    static const char *const casts[] = {"string", "boolean", "integer",  "float",
+                                        "double", "decimal", "dateTime", "date"};
+    span local = span_of(NULL), name = w->last.text;
+    const prefix *declared =
+        w->last.kind == TOKEN_NAME ? prefixes_find(&w->prefixes, name, &local) : NULL;
+    if (w->last.kind == TOKEN_NAME && !declared)
+        return RDFCACHE_OK;
+    span start = declared ? declared->iri : name;
+    for (size_t i = 0; i < COUNT_OF(casts); i++) {
+        char iri[sizeof XSD + 16];
+        (void)snprintf(iri, sizeof iri, XSD "%s", casts[i]);
+        if (span_starts_with(span_of(iri), start) &&
+            span_equal(span_from(span_of(iri), start.size), local))
+            return RDFCACHE_OK;
+    }
+    return FAIL(w->why, RDFCACHE_UNSUPPORTED,
+                "Redland does not support the extension function %.*s; use those of SPARQL",
+                quoted_size(name), name.data);
+}
+
+/// rasqal takes the full stop of "1." into the number, and "<?b && ?c>" for an IRI.
+static rdfcache_status check_cut(walk *w)
+{
+    if (!w->rasqal_cursor)
+        w->rasqal_cursor = w->cursor; // the bracket that it took with the name
+    else if (w->is_update)
+        return RDFCACHE_OK;
+    else {
+        token read = lexer_next(&w->rasqal_cursor);
+        if (read.kind != w->now.kind || read.text.size != w->now.text.size) {
+            span rest = {w->now.text.data, strnlen(w->now.text.data, 24)};
+            return FAIL(w->why, RDFCACHE_UNSUPPORTED, "Redland misreads the text at '%.*s'; %s",
+                        quoted_size(rest), rest.data,
+                        w->now.kind == TOKEN_NAME ? "write the IRI in full"
+                                                  : "put a space after the number or the operator");
+        }
+        if (read.is_call)
+            w->rasqal_cursor = NULL;
+    }
+    return RDFCACHE_OK;
+}
+
+/// A term, or the start of [ ] or of a list, in a triple pattern.
+static rdfcache_status take_term(walk *w, bool is_ground)
+{
+    frame *f = w->top;
+    if (f->place == AT_SUBJECT || f->place == AT_VERB) {
+        f->is_ground[f->place] = is_ground;
+        f->place = f->place == AT_SUBJECT ? AT_VERB : AT_OBJECT;
+    } else if (f->place == AT_OBJECT) {
+        w->patterns++;
+        // Redland would look for it in every graph.
+        if (f->is_in_graph && !w->is_update && is_ground && f->is_ground[0] && f->is_ground[1])
+            return lacks(w, "a triple pattern with no variable inside GRAPH",
+                         "put a variable in it, and test that with FILTER");
+    }
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status fail_path(const walk *w)
+{
+    return lacks(w, "property paths", "write each step as a triple pattern");
+}
+
+static rdfcache_status open_brace(walk *w, frame *inner)
+{
+    frame *f = w->top;
+    bool is_template = token_is_word(w->last, "CONSTRUCT") || token_is_word(w->last, "DATA") ||
+                       token_is_word(w->last, "INSERT") || token_is_word(w->last, "DELETE");
+    inner->kind = f->kind == IN_DATA || f->awaits_data || is_template ? IN_DATA : IN_GROUP;
+    if (f->awaits_graph && inner->kind == IN_GROUP) {
+        if (f->is_in_graph)
+            return lacks(w, "GRAPH inside GRAPH", "put the two side by side");
+        inner->is_in_graph = true;
+        inner->graph_variable = w->last.kind == TOKEN_VARIABLE ? w->last.text : span_of(NULL);
+    }
+    w->links += inner->kind == IN_GROUP;
+    f->awaits_graph = f->awaits_data = false;
+    f->place = AT_SUBJECT;
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status open_bracket(walk *w, frame *inner)
+{
+    frame *f = w->top;
+    bool is_round = token_is_symbol(w->now, '(');
+    if (f->kind == IN_DATA || f->awaits_data) {
+        inner->kind = IN_DATA;
+    } else if (f->kind == IN_LIST || (f->kind == IN_GROUP && f->place != AT_KEYWORD)) {
+        if (is_round && f->kind == IN_GROUP && f->place == AT_VERB)
+            return fail_path(w);
+        inner->kind = is_round ? IN_LIST : IN_GROUP;
+        inner->place = AT_VERB;
+        bool is_nil = is_round && token_is_symbol(token_next(&(const char *){w->cursor}), ')');
+        return f->kind == IN_GROUP ? take_term(w, is_nil) : RDFCACHE_OK;
+    } else {
+        inner->kind = IN_EXPRESSION;
+        f->place = AT_SUBJECT;
+        return token_is_iri_or_name(w->last) ? check_call(w) : RDFCACHE_OK;
+    }
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status open_frame(walk *w)
+{
+    if (w->top == &w->frames[QUERY_MAX_DEPTH - 1])
+        return FAIL(w->why, RDFCACHE_INVALID, "brackets are nested over %d deep; flatten them",
+                    QUERY_MAX_DEPTH - 1);
+    frame inner = {.is_in_graph = w->top->is_in_graph, .graph_variable = w->top->graph_variable};
+    rdfcache_status status =
+        token_is_symbol(w->now, '{') ? open_brace(w, &inner) : open_bracket(w, &inner);
+    *++w->top = inner;
+    return status;
+}
+
+static rdfcache_status step_in_group(walk *w)
+{
+    frame *f = w->top;
+    token t = w->now;
+    bool is_datatype = w->last.kind == TOKEN_SYMBOL && span_equal(w->last.text, span_of("^^"));
+    if (token_is_one_of(t, "/|^*+?!"))
+        return fail_path(w);
+    if (token_is_one_of(t, ".;,"))
+        f->place = t.text.data[0] == '.' ? AT_SUBJECT : t.text.data[0] == ';' ? AT_VERB : AT_OBJECT;
+    else if (token_is_word(t, "SELECT"))
+        f->kind = IN_CLAUSES;
+    else if (t.kind == TOKEN_WORD && !token_is_word(t, "A") && !token_is_word(t, "TRUE") &&
+             !token_is_word(t, "FALSE"))
+        f->place = AT_KEYWORD;
+    else if (t.kind != TOKEN_SYMBOL && t.kind != TOKEN_LANGUAGE && !is_datatype)
+        return take_term(w, t.kind != TOKEN_VARIABLE && t.kind != TOKEN_BLANK);
+    f->awaits_graph |= token_is_word(t, "GRAPH");
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status step(walk *w)
+{
+    frame *f = w->top;
+    token t = w->now;
+    if (token_is_word(w->before_last, "PREFIX") && w->last.kind == TOKEN_NAME &&
+        !prefixes_add(&w->prefixes, w->last.text, t.text))
+        return FAIL(w->why, RDFCACHE_INVALID, "there are over %d prefixes", QUERY_MAX_NAMES);
+    if (t.kind == TOKEN_VARIABLE && token_is_word(w->last, "VALUES"))
+        return lacks(w, "VALUES without parentheses", "write VALUES (?x) { (1) (2) }");
+    if (t.kind == TOKEN_VARIABLE && span_equal(t.text, f->graph_variable))
+        return lacks(w, "the variable of GRAPH inside its own group",
+                     "use another there, and compare the two with FILTER outside");
+    if (token_is_one_of(t, "({["))
+        return open_frame(w);
+    if (token_is_one_of(t, ")}]")) {
+        w->top -= w->top > w->frames;
+        return RDFCACHE_OK;
+    }
+    f->awaits_data |= token_is_word(t, "VALUES") || token_is_word(t, "BINDINGS");
+    w->is_update |= token_is_word(t, "INSERT") || token_is_word(t, "DELETE");
+    w->patterns += f->kind == IN_LIST ? 2 : 0;
+    w->links +=
+        token_is_word(t, "FILTER") || token_is_word(t, "BIND") ||
+        (f->kind == IN_EXPRESSION && t.kind == TOKEN_SYMBOL && !token_is_symbol(t, ',') &&
+         t.text.data[0] != '^') ||
+        (f->kind == IN_EXPRESSION && t.kind == TOKEN_NUMBER && strchr("+-", t.text.data[0]));
+    rdfcache_status status = t.kind == TOKEN_WORD ? check_word(w) : RDFCACHE_OK;
+    return !status && f->kind == IN_GROUP ? step_in_group(w) : status;
+}
+
+static rdfcache_status check(const char *text, bool is_update, problem *why)
+{
+    walk w = {.cursor = text, .rasqal_cursor = text, .is_update = is_update, .why = why};
+    rdfcache_status status = RDFCACHE_OK;
+    w.top = w.frames;
+    while (!status && (w.now = token_next(&w.cursor)).kind != TOKEN_END) {
+        status = token_check(w.now, why);
+        status = status ? status : step(&w);
+        status = status ? status : check_cut(&w);
+        if (!status && (w.links > MAX_LINKS || w.patterns > MAX_PATTERNS))
+            status = FAIL(why, RDFCACHE_INVALID,
+                          "there are over %d operators and groups, or %d triple patterns; use IN "
+                          "or VALUES, or split the text",
+                          MAX_LINKS, MAX_PATTERNS);
+        w.before_last = w.last;
+        w.last = w.now;
+    }
+    if (!status && w.prefixes.failed)
+        status = FAIL_NO_MEMORY(why);
+    buffer_free(&w.prefixes);
+    return status;
+}
+
+rdfcache_status lacking_check(const char *text, problem *why)
+{
+    return check(text, false, why);
+}
+
+rdfcache_status lacking_check_where(const char *text, problem *why)
+{
+    return check(text, true, why);
+}

@@ -1,0 +1,15 @@
+/// What a text asks for that rasqal lacks, or must not be shown.
+#ifndef RDFCACHE_UPDATE_LACKING_H
+#define RDFCACHE_UPDATE_LACKING_H
+
+#include "base/problem.h"
+
+/// Looks through a query or an update before rasqal parses it. RDFCACHE_UNSUPPORTED, with the
+/// feature's name, for one that rasqal would refuse or get silently wrong: property paths, EXISTS,
+/// MINUS, DESCRIBE, SERVICE, extension functions. RDFCACHE_INVALID for text that could crash it.
+rdfcache_status lacking_check(const char *text, problem *why);
+
+/// The same for the query that stands for an update's WHERE, which update/lens.h lets do more.
+rdfcache_status lacking_check_where(const char *text, problem *why);
+
+#endif

@@ -1,0 +1,23 @@
+/// What SPARQL's tokens hold, for a text that is run here and not by an endpoint.
+#ifndef RDFCACHE_UPDATE_TOKENS_H
+#define RDFCACHE_UPDATE_TOKENS_H
+
+#include "base/problem.h"
+#include "query/lexer.h"
+
+/// `lexer_next_standard`, but every comment is only a comment.
+token token_next(const char **cursor);
+
+/// Refuses, as RDFCACHE_INVALID, a bad token and one that raptor or rasqal would be harmed by.
+rdfcache_status token_check(token t, problem *why);
+
+/// The code point of the \u or \U escape that `text` starts with. Gives the escape's size, or 0.
+size_t escape_read(span text, uint32_t *code);
+
+/// Appends an IRI or a local name without its escapes. `token_check` has passed it.
+void escapes_decode(span text, buffer *out);
+
+/// For "%.*s" in a message: the start of a text, cut between two characters.
+int quoted_size(span text);
+
+#endif
