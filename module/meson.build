@@ -38,12 +38,17 @@ core_sources = files(
   'schedule/mirror.c', 'schedule/pagerank.c', 'schedule/planning.c', 'schedule/prior.c',
   'schedule/ranking.c', 'schedule/running.c', 'schedule/scheduler.c', 'schedule/simulation.c',
   'schedule/track.c', 'schedule/watch.c',
+  'update/block.c', 'update/cursor.c', 'update/edit.c', 'update/forward.c', 'update/graph.c',
+  'update/lacking.c', 'update/lens.c', 'update/load.c', 'update/parser.c', 'update/request.c',
+  'update/tokens.c', 'update/update.c', 'update/view.c', 'update/where.c',
   'redland/admin.c', 'redland/announce.c', 'redland/api.c', 'redland/deadline.c',
   'redland/evaluate.c', 'redland/explain.c', 'redland/features.c', 'redland/hook.c',
   'redland/live.c', 'redland/maintain.c', 'redland/readers.c', 'redland/rebuild.c',
   'redland/recorder.c', 'redland/replay.c', 'redland/report.c', 'redland/shadow.c',
   'redland/shift.c', 'redland/simulate.c', 'redland/storage.c', 'redland/twin.c',
-  'redland/upkeep.c', 'redland/worker.c', 'redland/writers.c',
+  'redland/update.c', 'redland/upkeep.c', 'redland/worker.c', 'redland/writers.c',
+  'service/query.c', 'service/reading.c', 'service/report.c', 'service/service.c',
+  'service/turns.c', 'service/writing.c',
 )
 core = static_library('core', core_sources,
   include_directories: module_include, dependencies: core_deps, gnu_symbol_visibility: 'hidden')
@@ -69,11 +74,15 @@ plugin = shared_module('rdf_storage_cache', 'redland/plugin.c',
   gnu_symbol_visibility: 'hidden', install: true, install_dir: module_dir, install_rpath: rpath)
 plugin_dir = meson.current_build_dir()
 
+page = custom_target('page.c', input: ['server/status.html', 'server/status.js'], output: 'page.c',
+  command: [find_program('python3'), files('../build/embed.py'), '@OUTPUT@', 'server/page.h',
+    'status_page', '@INPUT0@', 'status_script', '@INPUT1@'])
+
 command = executable('rdfcache',
   'cli/arguments.c', 'cli/data.c', 'cli/main.c', 'cli/maintain.c', 'cli/print.c', 'cli/query.c',
   'cli/simulate.c', 'cli/simulate_eviction.c', 'cli/simulate_refresh.c', 'cli/trace.c',
-  'cli/workspace.c',
-  include_directories: module_include, link_with: base,
+  'cli/update.c', 'cli/workspace.c',
+  include_directories: module_include, sources: page, link_with: base,
   dependencies: base_deps + [library_dep, jansson, maths, dependency('liblzma')],
   install: true, install_rpath: rpath)
 

@@ -55,6 +55,7 @@ enum {
     TAKES_UPKEEP = 64,
     TAKES_WATCH = 128, ///< the query may be left out, and data files are mirrored
     TAKES_DOCUMENT = 256,
+    TAKES_UPDATE = 512, ///< the text is no query, and the subcommand reads it
     NEEDS_STORE = TAKES_QUERY | TAKES_UPKEEP | TAKES_DOCUMENT,
 };
 
@@ -117,6 +118,7 @@ exit_code print_report(const arguments *args, rdfcache_status status, char *json
 librdf_query_results *execute_query(workspace *w);
 
 exit_code run_query(workspace *w);
+exit_code run_update(workspace *w);
 exit_code run_maintain(workspace *w);
 exit_code run_mirror(workspace *w);
 exit_code run_watch(workspace *w);

@@ -82,6 +82,8 @@ static exit_code run_simulation(workspace *w)
 static const subcommand subcommands[] = {
     {"query", ON_QUERY, "run a query through the cache", TAKES_STORE | TAKES_QUERY | TAKES_OUTPUT,
      run_query},
+    {"update", ON_QUERY, "run a SPARQL update", TAKES_STORE | TAKES_QUERY | TAKES_UPDATE,
+     run_update},
     {"explain", ON_QUERY, "say whether a query would hit, and why",
      TAKES_STORE | TAKES_QUERY | TAKES_JSON, run_explain},
     {"pin", ON_QUERY, "exempt a query from eviction", TAKES_STORE | TAKES_QUERY, run_pin},

@@ -179,7 +179,8 @@ exit_code workspace_open(workspace *w, const arguments *args)
         code = args->groups & TAKES_WATCH ? mirror_data(w, &args->files[i])
                                           : load_data(w, &args->files[i]);
     w->reading = args->query_file ? args->query_file : "the query";
-    return code || !(args->query_file || args->values[FLAG_EXEC]) ? code : read_query(w);
+    bool has_text = args->query_file || args->values[FLAG_EXEC];
+    return code || !has_text || (args->groups & TAKES_UPDATE) ? code : read_query(w);
 }
 
 void workspace_close(workspace *w)

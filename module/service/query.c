@@ -1,0 +1,259 @@
+// Queries, and the replies that the caller keeps.
+
+#include "cache/remote.h"
+#include "redland/evaluate.h"
+#include "result/spelling_out.h"
+#include "service/reading.h"
+#include "service/turns.h"
+#include "service/writing.h"
+#include "update/view.h"
+
+typedef struct {
+    turn turn;
+    cache *cache;
+    const service_question *question;
+    query_reading reading;
+    service_reply *reply;
+
+    // Made anew after each wait.
+    query_key key;
+    lookup lookup;
+    buffer computed;
+} asking;
+
+static void forget_lookup(asking *a)
+{
+    query_key_free(&a->key);
+    lookup_free(&a->lookup);
+    a->lookup = (lookup){.is_forced = a->question->recomputes};
+}
+
+/// `epoch` is from before the lookup.
+static service_stamp stamp_of(const cache *c, const lookup *l, uint64_t epoch)
+{
+    return (service_stamp){
+        .may_be_kept = l->quality == STATE_SETTLED,
+        .computed_at = l->head.computed_at,
+        .expires_at = c->options.max_age ? l->head.computed_at + c->options.max_age : 0,
+        .cost = l->head.cost,
+        .entry = l->id,
+        .state = l->now.state,
+        .epoch = epoch,
+        .is_stored = true,
+    };
+}
+
+static service_outcome outcome_of_miss(const asking *a, lookup_outcome found)
+{
+    return found == LOOKUP_UNAVAILABLE ? OUTCOME_BYPASS
+           : a->question->recomputes   ? OUTCOME_FORCED
+           : a->lookup.has_answer      ? OUTCOME_WAS_STALE
+                                       : OUTCOME_MISS;
+}
+
+static rdfcache_status ask_endpoint(asking *a, problem *why)
+{
+    cache *c = a->cache;
+    uint64_t epoch = a->turn.service->epoch;
+    remote_call call = {.question.text = a->question->text, .key = &a->key, .lookup = &a->lookup};
+    rdfcache_status status = remote_look_up(c, &call, why);
+    bool is_cacheable = call.outcome != LOOKUP_UNAVAILABLE;
+    if (!status && !call.is_hit)
+        status = turn_claim(&a->turn, is_cacheable ? &a->lookup.id : NULL, why);
+    if (status || (status = remote_finish(c, &call, why)))
+        return status;
+    bool is_old = lookup_age(&a->lookup) > c->options.max_age;
+    a->reply->outcome = !call.is_hit ? outcome_of_miss(a, call.outcome)
+                        : is_old     ? OUTCOME_STALE_HIT
+                                     : OUTCOME_HIT;
+    a->reply->stamp = stamp_of(c, &a->lookup, epoch);
+    a->reply->stamp.may_be_kept &= is_cacheable && !is_old;
+    return RDFCACHE_OK;
+}
+
+static rdfcache_status compute(asking *a, const query_request *request, bool stores, problem *why)
+{
+    cache *c = a->cache;
+    lookup *l = &a->lookup;
+    bool has_view = names_a_dataset(&a->reading.dataset);
+    librdf_model *model = has_view ? view_new(c, &a->reading.dataset) : c->model;
+    uint64_t started = clock_ns();
+    rdfcache_status status = evaluate_on(c, model, a->turn.service->settings.max_answer, request,
+                                         stores, l, &a->computed, why);
+    if (has_view)
+        librdf_free_model(model);
+    l->head = (answer_head){.computed_at = l->began_at, .cost = clock_ns() - started};
+    return status && stop_has_come(&c->origin.stop) ? turn_time_out(&a->turn, why) : status;
+}
+
+static rdfcache_status ask_backend(asking *a, problem *why)
+{
+    cache *c = a->cache;
+    lookup *l = &a->lookup;
+    uint64_t epoch = a->turn.service->epoch;
+    query_request request = {
+        .language = "sparql", .text = a->question->text, .base = a->question->base};
+    rdfcache_status status = query_key_make(&request, &a->key, why);
+    if (status == RDFCACHE_NO_MEMORY)
+        return status;
+    bool is_steady = lookup_begin(c, l, a->key.id) && !status;
+    // The library's entries are Redland's answers, which ignore the dataset.
+    bool stores = is_steady && !names_a_dataset(&a->reading.dataset);
+    lookup_outcome found = stores      ? lookup_find(c, l)
+                           : is_steady ? LOOKUP_ABSENT
+                                       : LOOKUP_UNAVAILABLE;
+    if (found == LOOKUP_HIT) {
+        cache_count(c, COUNT_HITS, 1);
+        lookup_record_hit(c, l);
+        a->reply->outcome = OUTCOME_HIT;
+        a->reply->stamp = stamp_of(c, l, epoch);
+        return RDFCACHE_OK;
+    }
+    if ((status = turn_claim(&a->turn, stores ? &l->id : NULL, why)))
+        return status;
+    if (found == LOOKUP_STALE)
+        lookup_record_stale(c, l);
+    status = compute(a, &request, stores, why);
+    // Without an entry it can be kept until the next write, unless a rule may forbid that.
+    bool may_keep =
+        l->is_stored || (is_steady && !c->options.rules.size && lookup_is_current(c, l));
+    a->reply->outcome = outcome_of_miss(a, may_keep ? found : LOOKUP_UNAVAILABLE);
+    a->reply->stamp = stamp_of(c, l, epoch);
+    a->reply->stamp.is_stored = l->is_stored;
+    a->reply->stamp.may_be_kept &= may_keep;
+    cache_count(c, status || a->reply->outcome == OUTCOME_BYPASS ? COUNT_BYPASSED : COUNT_MISSES,
+                1);
+    return status;
+}
+
+static rdfcache_status choose_format(asking *a, bool is_graph, problem *why)
+{
+    a->reply->format = is_graph ? a->question->graph_format : a->question->table_format;
+    return a->reply->format
+               ? RDFCACHE_OK
+               : FAIL(why, RDFCACHE_NOT_FOUND, "the answer is %s",
+                      is_graph ? "a graph, which comes as Turtle, N-Triples or RDF/XML"
+                               : "rows or a boolean, which come as JSON, XML, CSV or TSV");
+}
+
+static rdfcache_status write_reply(asking *a, problem *why)
+{
+    buffer plain = {0};
+    result_view view;
+    span result = a->computed.size ? buffer_span(&a->computed) : lookup_result(&a->lookup);
+    uint64_t limit = a->turn.service->settings.max_answer;
+    if (result.size > limit)
+        return FAIL(why, RDFCACHE_TOO_LARGE, TOO_LARGE_ANSWER, (size_t)limit);
+    rdfcache_status status =
+        result_open(result, SIZE_MAX, &view) &&
+                result_spell_out(result, &a->key,
+                                 a->cache->endpoint ? NULL : &a->cache->origin.prefix,
+                                 buffer_span(&a->reading.names), &plain)
+            ? choose_format(a, view.summary.type == RASQAL_QUERY_RESULTS_GRAPH, why)
+            : FAIL_NO_MEMORY(why);
+    if (!status)
+        status = write_answer(a->cache->world, buffer_span(&plain), a->reply, why);
+    buffer_free(&plain);
+    return status;
+}
+
+static rdfcache_status answer(asking *a, problem *why)
+{
+    cache *c = a->cache;
+    rdfcache_status status =
+        read_query(c, a->question, a->turn.service->settings.may_fetch, &a->reading, why);
+    if (status || (status = choose_format(a, a->reading.is_graph, why)))
+        return status;
+    do {
+        forget_lookup(a);
+        status = c->endpoint ? ask_endpoint(a, why) : ask_backend(a, why);
+    } while (status == RDFCACHE_NOT_FOUND);
+    if (status == RDFCACHE_INTERRUPTED)
+        return turn_time_out(&a->turn, why);
+    return status ? status : write_reply(a, why);
+}
+
+rdfcache_status rdfcache_service_query(rdfcache_service *s, const service_question *question,
+                                       service_reply *reply, problem *why)
+{
+    // rasqal refuses a comment that the text ends in.
+    service_question ended = *question;
+    buffer text = {0};
+    buffer_printf(&text, "%s%s", question->text, s->own_endpoint ? "" : "\n");
+    ended.text = buffer_text(&text);
+    asking a = {.cache = s->cache, .question = &ended, .reply = reply};
+    rdfcache_status status = turn_begin(s, &a.turn, why);
+    log_watch quiet;
+    log_watch_begin(&quiet, a.cache->world, true);
+    if (!status)
+        status = text.failed ? FAIL_NO_MEMORY(why) : answer(&a, why);
+    (void)log_watch_end(&quiet);
+    turn_end(&a.turn);
+    forget_lookup(&a);
+    buffer_free(&a.computed);
+    query_reading_free(&a.reading);
+    buffer_free(&text);
+    return status;
+}
+
+static bool has_expired(const service_stamp *stamp)
+{
+    uint64_t now = stamp->expires_at ? clock_wall_ns() : 0;
+    return stamp->expires_at && (now > stamp->expires_at || now < stamp->computed_at);
+}
+
+bool rdfcache_service_is_current(rdfcache_service *s, const service_stamp *stamp)
+{
+    if (!stamp->may_be_kept || stamp->epoch != s->epoch || has_expired(stamp))
+        return false;
+    // Only a store in memory cannot be written by another program.
+    origin *o = &s->cache->origin;
+    if (origin_is_in_memory(o))
+        return true;
+    if (!glance_begin(s))
+        return false;
+    position now;
+    bool is_current =
+        origin_observe(o, &now) == STATE_SETTLED && digest_equal(now.state, stamp->state);
+    glance_end(s);
+    return is_current;
+}
+
+bool rdfcache_service_renew(rdfcache_service *s, service_stamp *stamp)
+{
+    if (!stamp->may_be_kept || has_expired(stamp))
+        return false;
+    turn t;
+    problem why;
+    cache *c = s->cache;
+    lookup l = {.is_refresh = true};
+    bool is_right =
+        !turn_begin(s, &t, &why) && lookup_begin(c, &l, stamp->entry) && l.quality == STATE_SETTLED;
+    l.id = stamp->entry;
+    if (is_right && (stamp->epoch != s->epoch || !digest_equal(l.now.state, stamp->state))) {
+        is_right = stamp->is_stored && lookup_find(c, &l) == LOOKUP_HIT &&
+                   l.head.computed_at == stamp->computed_at;
+        if (is_right) {
+            lookup_record_hit(c, &l);
+            *stamp = stamp_of(c, &l, s->epoch);
+        }
+    }
+    turn_end(&t);
+    lookup_free(&l);
+    return is_right;
+}
+
+void rdfcache_service_count_hits(rdfcache_service *s, const service_stamp *stamp, uint64_t hits)
+{
+    turn t;
+    problem why;
+    cache *c = s->cache;
+    (void)turn_begin(s, &t, &why);
+    cache_count(c, COUNT_HITS, hits);
+    cache_count(c, COUNT_SAVED, hits * (stamp->cost / MICROSECOND));
+    if (stamp->is_stored && hits) {
+        (void)folder_touch(&c->folder, stamp->entry, hits);
+        cache_note_read(c, stamp->entry);
+    }
+    turn_end(&t);
+}

@@ -1,0 +1,146 @@
+#include "service/reading.h"
+
+#include "base/text.h"
+#include "query/lexer.h"
+#include "redland/evaluate.h"
+#include "update/lacking.h"
+
+#include <stdlib.h>
+
+/// Virtuoso fetches the graphs of FROM if a pragma says so, and its SQL functions can fetch too.
+static const char *fetching_word(const char *text)
+{
+    for (token t; (t = lexer_next_standard(&text)).kind != TOKEN_END;) {
+        if (t.kind == TOKEN_WORD && text_is(t.text, "service"))
+            return "SERVICE";
+        if (t.kind == TOKEN_WORD && text_is(t.text, "define"))
+            return "DEFINE";
+        if (t.kind == TOKEN_BAD)
+            return strcasestr(text, "service") || strcasestr(text, "define") ||
+                           strstr(text, "\\u") || strstr(text, "\\U")
+                       ? "a text that cannot be read here, and may hold SERVICE,"
+                       : NULL;
+    }
+    return NULL;
+}
+
+static rdfcache_status read_remote(const service_question *question, bool may_fetch,
+                                   query_reading *out, problem *why)
+{
+    const char *word = may_fetch ? NULL : fetching_word(question->text);
+    if (word)
+        return FAIL(why, RDFCACHE_FORBIDDEN,
+                    "%s could make the endpoint contact another; the server allows that only with "
+                    "--allow-fetch",
+                    word);
+    if (names_a_dataset(&question->dataset))
+        return FAIL(
+            why, RDFCACHE_INVALID,
+            "default-graph-uri and named-graph-uri are not passed on to the endpoint; write "
+            "FROM and FROM NAMED in the query");
+    query_key key;
+    remote_shape shape = {0};
+    rdfcache_status status = remote_key_make(question->text, &key, &shape, why);
+    query_key_free(&key);
+    out->is_graph = shape.form == FORM_GRAPH;
+    return status == RDFCACHE_NO_MEMORY ? status : RDFCACHE_OK;
+}
+
+static bool take_from(rasqal_query *parse, query_reading *out)
+{
+    const rasqal_data_graph *from;
+    for (int i = 0; (from = rasqal_query_get_data_graph(parse, i)); i++) {
+        buffer *list = &out->graphs[from->flags == RASQAL_DATA_GRAPH_NAMED];
+        char *name = from->uri && buffer_reserve(list, sizeof name)
+                         ? strdup((const char *)raptor_uri_as_string(from->uri))
+                         : NULL;
+        if (!name)
+            return false;
+        buffer_add(list, (const void *)&name, sizeof name);
+    }
+    out->dataset = (rdfcache_dataset){
+        (const char *const *)out->graphs[0].data, out->graphs[0].size / sizeof(char *),
+        (const char *const *)out->graphs[1].data, out->graphs[1].size / sizeof(char *)};
+    return true;
+}
+
+static rdfcache_status take_parse(rasqal_query *parse, query_reading *out, problem *why)
+{
+    rasqal_query_verb verb = rasqal_query_get_verb(parse);
+    if (verb != RASQAL_QUERY_VERB_SELECT && verb != RASQAL_QUERY_VERB_ASK &&
+        verb != RASQAL_QUERY_VERB_CONSTRUCT)
+        return FAIL(why, RDFCACHE_INVALID,
+                    "this is not a SELECT, an ASK or a CONSTRUCT; send an update as one");
+    out->is_graph = verb == RASQAL_QUERY_VERB_CONSTRUCT;
+    raptor_sequence *selected =
+        verb == RASQAL_QUERY_VERB_SELECT ? rasqal_query_get_bound_variable_sequence(parse) : NULL;
+    for (int i = 0; selected && i < raptor_sequence_size(selected); i++) {
+        const rasqal_variable *variable = raptor_sequence_get_at(selected, i);
+        buffer_add_string(&out->names, span_of(variable->name));
+    }
+    return !out->names.failed && take_from(parse, out) ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
+}
+
+static rdfcache_status parse(cache *c, const service_question *question, query_reading *out,
+                             problem *why)
+{
+    query_request request = {.language = "sparql", .text = question->text, .base = question->base};
+    librdf_query *query = query_of_request(c->world, &request);
+    if (!query)
+        return FAIL_NO_MEMORY(why);
+    const rasqal_context *context = context_of(query);
+    log_watch errors;
+    log_watch_begin(&errors, c->world, true);
+    bool is_parsed = rasqal_query_prepare(context->parse, context->text, context->base) == 0;
+    rdfcache_status status = log_watch_end(&errors) || !is_parsed
+                                 ? FAIL(why, RDFCACHE_INVALID, "%s",
+                                        errors.first_error[0] ? errors.first_error : "syntax error")
+                                 : take_parse(context->parse, out, why);
+    librdf_free_query(query);
+    return status;
+}
+
+static rdfcache_status check_graphs(cache *c, const char *const *names, size_t count, problem *why)
+{
+    for (size_t i = 0; i < count; i++) {
+        librdf_node *name = librdf_new_node_from_uri_string(c->world, (const void *)names[i]);
+        librdf_stream *triples = name && c->origin.has_graphs
+                                     ? librdf_storage_context_as_stream(c->origin.backend, name)
+                                     : NULL;
+        bool exists = !librdf_stream_end(triples);
+        librdf_free_stream(triples);
+        librdf_free_node(name);
+        if (!exists)
+            return FAIL(
+                why, RDFCACHE_INVALID,
+                "the store has no graph <%.200s>, and a graph of FROM, default-graph-uri or "
+                "named-graph-uri is never fetched",
+                names[i]);
+    }
+    return RDFCACHE_OK;
+}
+
+rdfcache_status read_query(cache *c, const service_question *question, bool may_fetch,
+                           query_reading *out, problem *why)
+{
+    if (c->endpoint)
+        return read_remote(question, may_fetch, out, why);
+    rdfcache_status status = lacking_check(question->text, why);
+    if (status || (status = parse(c, question, out, why)))
+        return status;
+    const rdfcache_dataset *dataset = &out->dataset;
+    if (names_a_dataset(&question->dataset))
+        out->dataset = question->dataset;
+    status = check_graphs(c, dataset->default_graphs, dataset->default_count, why);
+    return status ? status : check_graphs(c, dataset->named_graphs, dataset->named_count, why);
+}
+
+void query_reading_free(query_reading *doomed)
+{
+    buffer_free(&doomed->names);
+    for (size_t list = 0; list < COUNT_OF(doomed->graphs); list++) {
+        for (size_t i = 0; i < doomed->graphs[list].size / sizeof(char *); i++)
+            free(((char **)doomed->graphs[list].data)[i]);
+        buffer_free(&doomed->graphs[list]);
+    }
+}

@@ -1,0 +1,28 @@
+/// A query as the service reads it before it is run.
+#ifndef RDFCACHE_SERVICE_READING_H
+#define RDFCACHE_SERVICE_READING_H
+
+#include "cache/cache.h"
+#include "service/service.h"
+
+/// Start it zeroed.
+typedef struct {
+    bool is_graph;
+    buffer names;             ///< strings: the variables that it selects
+    rdfcache_dataset dataset; ///< the question's, or else that of FROM
+    buffer graphs[2];         ///< of strings from malloc, for that
+} query_reading;
+
+/// Refuses what is wrong, what the backend lacks, and what would fetch unless that is allowed.
+/// Free `out` whatever this returns.
+rdfcache_status read_query(cache *c, const service_question *question, bool may_fetch,
+                           query_reading *out, problem *why);
+
+static inline bool names_a_dataset(const rdfcache_dataset *dataset)
+{
+    return dataset->default_count || dataset->named_count;
+}
+
+void query_reading_free(query_reading *doomed);
+
+#endif

@@ -1,0 +1,184 @@
+// The service's life, its writes, its graphs and its watches.
+
+#include "base/waiting.h"
+#include "redland/evaluate.h"
+#include "redland/storage.h"
+#include "redland/upkeep.h"
+#include "service/reading.h"
+#include "service/turns.h"
+#include "service/writing.h"
+#include "update/graph.h"
+#include "update/update.h"
+
+#include <rdfcache/admin.h>
+
+#include <jansson.h>
+#include <stdlib.h>
+
+/// Where no thread maintains the cache, each tending takes at most this long.
+static const uint64_t tending_time = 20 * MILLISECOND;
+
+rdfcache_service *rdfcache_service_new(librdf_model *model, const service_settings *settings)
+{
+    cache *c = storage_cache_of(model);
+    rdfcache_service *s = c ? calloc(1, sizeof *s) : NULL;
+    if (!s)
+        return NULL;
+    s->cache = c;
+    s->settings = *settings;
+    s->settings.max_answer = settings->max_answer ? settings->max_answer : SIZE_MAX;
+    for (int i = 0; i < COUNTER_COUNT; i++)
+        s->counts_before[i] = upkeep_count(c, i);
+    // A store in memory is named by the data that it starts with.
+    (void)origin_observe(&c->origin, &(position){0});
+    if (turns_init(s))
+        return s;
+    free(s);
+    return NULL;
+}
+
+void rdfcache_service_free(rdfcache_service *s)
+{
+    if (s)
+        turns_free(s);
+    free(s);
+}
+
+static rdfcache_status end_write(turn *t, rdfcache_status status, problem *why)
+{
+    // bdb is synced by this, which a glance must not have to wait for.
+    (void)origin_observe(&t->service->cache->origin, &(position){0});
+    turn_end(t);
+    return status == RDFCACHE_INTERRUPTED ? turn_time_out(t, why) : status;
+}
+
+rdfcache_status rdfcache_service_update(rdfcache_service *s, const char *text, const char *base,
+                                        const rdfcache_dataset *dataset, problem *why)
+{
+    update_request request = {text, base,
+                              .may_load = s->settings.may_fetch ? RDFCACHE_LOAD_URLS : 0};
+    if (dataset)
+        request.dataset = *dataset;
+    turn t;
+    rdfcache_status status = turn_begin_write(s, &t, why);
+    return end_write(&t, status ? status : update_run(s->cache, &request, why), why);
+}
+
+rdfcache_status rdfcache_service_write_graph(rdfcache_service *s, const char *graph, span body,
+                                             service_format format, const char *base, bool replaces,
+                                             bool *did_exist, problem *why)
+{
+    graph_document given = {body,
+                            format == FORMAT_RDFXML     ? "rdfxml"
+                            : format == FORMAT_NTRIPLES ? "ntriples"
+                                                        : "turtle",
+                            base};
+    turn t;
+    rdfcache_status status = turn_begin_write(s, &t, why);
+    return end_write(
+        &t, status ? status : graph_write(s->cache, graph, &given, replaces, did_exist, why), why);
+}
+
+rdfcache_status rdfcache_service_drop_graph(rdfcache_service *s, const char *graph, problem *why)
+{
+    turn t;
+    rdfcache_status status = turn_begin_write(s, &t, why);
+    return end_write(&t, status ? status : graph_drop(s->cache, graph, why), why);
+}
+
+rdfcache_status rdfcache_service_read_graph(rdfcache_service *s, const char *graph,
+                                            service_format format, service_reply *reply,
+                                            problem *why)
+{
+    turn t;
+    buffer triples = {0};
+    *reply = (service_reply){
+        .format = format, .outcome = OUTCOME_BYPASS, .stamp.computed_at = clock_wall_ns()};
+    rdfcache_status status = turn_begin(s, &t, why);
+    while (!status && (status = turn_claim(&t, NULL, why)) == RDFCACHE_NOT_FOUND)
+        status = RDFCACHE_OK;
+    if (!status)
+        status = graph_read(s->cache, graph, s->settings.max_answer, &triples, why);
+    if (!status)
+        status = write_answer(s->cache->world, buffer_span(&triples), reply, why);
+    turn_end(&t);
+    buffer_free(&triples);
+    return status == RDFCACHE_INTERRUPTED ? turn_time_out(&t, why) : status;
+}
+
+rdfcache_status rdfcache_service_purge(rdfcache_service *s, uint64_t *removed, problem *why)
+{
+    turn t;
+    char *json = NULL;
+    rdfcache_status status = turn_begin_write(s, &t, why);
+    if (!status && (status = rdfcache_purge(s->cache->model, RDFCACHE_THIS_STORE, &json)))
+        problem_set(why, "%s", rdfcache_strerror(status));
+    json_t *report = json ? json_loads(json, 0, NULL) : NULL;
+    *removed = (uint64_t)json_integer_value(json_object_get(report, "removed"));
+    json_decref(report);
+    rdfcache_free(json);
+    return end_write(&t, status, why);
+}
+
+rdfcache_status rdfcache_service_watch(rdfcache_service *s, const char *name, const char *text,
+                                       const char *base, rdfcache_listener listener, void *data,
+                                       problem *why)
+{
+    turn t;
+    query_reading reading = {0};
+    buffer ended = {0};
+    buffer_printf(&ended, "%s%s", text, s->own_endpoint ? "" : "\n");
+    service_question question = {.text = buffer_text(&ended), .base = base};
+    rdfcache_status status = turn_begin(s, &t, why);
+    if (!status)
+        status = ended.failed
+                     ? FAIL_NO_MEMORY(why)
+                     : read_query(s->cache, &question, s->settings.may_fetch, &reading, why);
+    if (!status && names_a_dataset(&reading.dataset))
+        status = FAIL(why, RDFCACHE_UNSUPPORTED, "a watch cannot have FROM; write GRAPH instead");
+    query_request request = {.language = "sparql", .text = question.text, .base = base};
+    if (!status)
+        status = upkeep_add_watch(
+            s->cache, watch_new(name, &request, (audience){.listener = listener, .data = data}),
+            why);
+    turn_end(&t);
+    query_reading_free(&reading);
+    buffer_free(&ended);
+    return status;
+}
+
+void rdfcache_service_unwatch(rdfcache_service *s, const char *name)
+{
+    turn t;
+    problem why;
+    (void)turn_begin(s, &t, &why);
+    (void)rdfcache_unwatch(s->cache->model, name);
+    turn_end(&t);
+}
+
+void rdfcache_service_tend(rdfcache_service *s)
+{
+    turn t;
+    problem why;
+    cache *c = s->cache;
+    (void)turn_begin(s, &t, &why);
+    const upkeep *u = c->upkeep;
+    bool has_work = u && (!u->worker || worker_attend(u->worker));
+    // Others, and the scheduler, learn from this what is in demand.
+    if (c->has_folder && clock_ns() >= s->next_flush) {
+        s->next_flush = clock_ns() + SECOND;
+        (void)folder_flush(&c->folder);
+    }
+    cache_warn(c);
+    turn_end(&t);
+    if (!has_work)
+        return;
+    if (!turn_begin_write(s, &t, &why)) {
+        c->evaluating = 0;
+        c->origin.stop = (stop){0};
+        rdfcache_budget budget = c->options.budget;
+        budget.nanoseconds = tending_time;
+        upkeep_run(c, &budget, &(rdfcache_progress){0});
+    }
+    (void)end_write(&t, RDFCACHE_OK, &why);
+}

@@ -1,0 +1,150 @@
+/// A model that many threads ask at once: what `rdfcache serve` is made of.
+///
+/// This is exported for the command alone, and is no part of the public API.
+///
+/// Any thread may call, and all calls but `rdfcache_service_is_current` may wait. Queries take
+/// turns in the model's world, so a quick one passes a slow one. A write waits for the queries that
+/// are running, and until it is done only hits pass it.
+///
+/// Failures, each with its sentence in `why`:
+/// - RDFCACHE_INVALID: the request is wrong, as with a syntax error
+/// - RDFCACHE_UNSUPPORTED, RDFCACHE_FORBIDDEN, RDFCACHE_TOO_LARGE (the answer is)
+/// - RDFCACHE_NOT_FOUND: for a query, no format was given for its kind; else there is no such graph
+/// - RDFCACHE_INTERRUPTED: the time limit has passed
+/// - RDFCACHE_UNREACHABLE, RDFCACHE_REFUSED, RDFCACHE_INCOMPLETE: from the endpoint, or from LOAD
+/// - any other: the backend failed, or memory ran out
+#ifndef RDFCACHE_SERVICE_SERVICE_H
+#define RDFCACHE_SERVICE_SERVICE_H
+
+#include "base/digest.h"
+#include "base/problem.h"
+
+#include <rdfcache/maintain.h>
+#include <rdfcache/update.h>
+
+typedef struct rdfcache_service rdfcache_service;
+
+typedef struct {
+    uint64_t time_limit; ///< nanoseconds, for a request from when it is made
+    uint64_t max_answer; ///< bytes
+    bool may_fetch;      ///< LOAD may read a URL, and an endpoint is sent SERVICE and LOAD
+} service_settings;
+
+/// The model must not be used in any other way until the service is freed. NULL if memory ran out.
+RDFCACHE_API rdfcache_service *rdfcache_service_new(librdf_model *model,
+                                                    const service_settings *settings);
+
+/// No call may be under way.
+RDFCACHE_API void rdfcache_service_free(rdfcache_service *s);
+
+typedef enum {
+    FORMAT_NONE,
+    FORMAT_JSON,
+    FORMAT_XML,
+    FORMAT_CSV,
+    FORMAT_TSV,
+    FORMAT_TURTLE,
+    FORMAT_NTRIPLES,
+    FORMAT_RDFXML,
+} service_format;
+
+typedef struct {
+    const char *text;
+    const char *base;
+    rdfcache_dataset dataset;
+    service_format table_format; ///< for rows and booleans
+    service_format graph_format;
+    bool recomputes;
+} service_question;
+
+/// Says for how long a reply may be given again.
+typedef struct {
+    bool may_be_kept;
+    uint64_t computed_at; ///< on the wall clock
+    uint64_t expires_at;  ///< 0 if only a write ends it
+    uint64_t cost;        ///< nanoseconds
+    digest entry, state;
+    uint64_t epoch;
+    bool is_stored;
+} service_stamp;
+
+typedef enum {
+    OUTCOME_HIT,
+    OUTCOME_STALE_HIT, ///< past its age, as the options allow
+    OUTCOME_MISS,
+    OUTCOME_WAS_STALE, ///< a miss on an entry that a write or its age had ended
+    OUTCOME_FORCED,
+    OUTCOME_BYPASS,
+} service_outcome;
+
+/// Start it zeroed, and free `body` whatever the call returns.
+typedef struct {
+    buffer body;
+    service_format format;
+    digest tag; ///< the same while the answer is, in this format, though its rows may move
+    service_outcome outcome;
+    service_stamp stamp;
+} service_reply;
+
+/// Questions that share an entry, and miss at the same time, run once; the others are then hits.
+RDFCACHE_API rdfcache_status rdfcache_service_query(rdfcache_service *s,
+                                                    const service_question *question,
+                                                    service_reply *reply, problem *why);
+
+/// Whether a kept reply is right at this moment. It never waits, takes well under a microsecond
+/// for a store in memory, and may say no when it cannot tell at once.
+RDFCACHE_API bool rdfcache_service_is_current(rdfcache_service *s, const service_stamp *stamp);
+
+/// Takes a kept reply through the writes since. If it is still right, `stamp` is brought up to
+/// date.
+RDFCACHE_API bool rdfcache_service_renew(rdfcache_service *s, service_stamp *stamp);
+
+/// Counts hits that were given from a kept reply.
+RDFCACHE_API void rdfcache_service_count_hits(rdfcache_service *s, const service_stamp *stamp,
+                                              uint64_t hits);
+
+RDFCACHE_API rdfcache_status rdfcache_service_update(rdfcache_service *s, const char *text,
+                                                     const char *base,
+                                                     const rdfcache_dataset *dataset, problem *why);
+
+/// A NULL `graph` is the default graph. The reply is OUTCOME_BYPASS, and is not kept.
+RDFCACHE_API rdfcache_status rdfcache_service_read_graph(rdfcache_service *s, const char *graph,
+                                                         service_format format,
+                                                         service_reply *reply, problem *why);
+
+/// `format` is one for graphs. `*did_exist` is about the graph.
+RDFCACHE_API rdfcache_status rdfcache_service_write_graph(rdfcache_service *s, const char *graph,
+                                                          span body, service_format format,
+                                                          const char *base, bool replaces,
+                                                          bool *did_exist, problem *why);
+
+RDFCACHE_API rdfcache_status rdfcache_service_drop_graph(rdfcache_service *s, const char *graph,
+                                                         problem *why);
+
+/// Removes the store's entries, and ends every kept reply.
+RDFCACHE_API rdfcache_status rdfcache_service_purge(rdfcache_service *s, uint64_t *removed,
+                                                    problem *why);
+
+/// As `rdfcache_watch`, after the checks of a query. The listener is called on any thread, and
+/// must not call the service.
+RDFCACHE_API rdfcache_status rdfcache_service_watch(rdfcache_service *s, const char *name,
+                                                    const char *text, const char *base,
+                                                    rdfcache_listener listener, void *data,
+                                                    problem *why);
+RDFCACHE_API void rdfcache_service_unwatch(rdfcache_service *s, const char *name);
+
+/// Call it a few times a second: it writes mirrors, and passes warnings to the world's logger.
+RDFCACHE_API void rdfcache_service_tend(rdfcache_service *s);
+
+/// A JSON object for `rdfcache_free`, with:
+/// - "store": its name
+/// - "counters": an array of {"name", "help", "value"}, since the service began
+/// - "entries", "size_on_disk", "size_limit": of the folder
+/// - "queue": {"length", "items": the first few, each {"kind": entry, watch or mirror, "name": the
+///   query's text, the watch's name or the graph, "running"}}
+/// - with `lists_entries`, "costliest" and "most_invalidated": up to ten entries each, as
+///   `rdfcache_list` gives them
+RDFCACHE_API rdfcache_status rdfcache_service_report(rdfcache_service *s, bool lists_entries,
+                                                     char **json);
+
+#endif

@@ -1,0 +1,77 @@
+/// How threads share one world: each works in it during its *turn*.
+///
+/// A query that runs on the backend steps aside at its look-ups if another thread is waiting, and
+/// one on an endpoint while it waits for the answer. Its streams are open then, so a write waits
+/// until no such query is under way, and later ones wait for the write.
+#ifndef RDFCACHE_SERVICE_TURNS_H
+#define RDFCACHE_SERVICE_TURNS_H
+
+#include "cache/cache.h"
+#include "service/service.h"
+
+#include <pthread.h>
+
+struct rdfcache_service {
+    cache *cache;
+    service_settings settings;
+    _Atomic uint64_t epoch;    ///< moves before each write
+    atomic_uint waiting;       ///< for a turn
+    pthread_mutex_t peek_lock; ///< so that two glances do not turn each other away
+
+    // Whose turn it is.
+    endpoint *own_endpoint; ///< the cache's, which only remembers the back-off
+    buffer spare_endpoints;
+    uint64_t next_flush;
+    uint64_t counts_before[COUNTER_COUNT];
+
+    // Under the lock.
+    pthread_mutex_t lock;
+    pthread_cond_t turn_ended, changed;
+    uint64_t next_ticket, serving;
+    table flights;      ///< the entries that are being computed
+    unsigned computing; ///< queries that a write has to wait for
+    unsigned held_back; ///< queries that wait for a write
+    unsigned writers;   ///< waiting or writing
+    bool is_writing;
+    uint64_t writes_done;
+};
+
+typedef struct {
+    rdfcache_service *service;
+    uint64_t deadline;
+    stop_sharing sharing;
+    uint64_t since; ///< when it last got the world
+    bool is_admitted, has_flight, is_writer;
+    digest flight;
+
+    // Its part of the cache's state, while it is aside.
+    log_target logger;
+    stop stop;
+    int evaluating;
+    uint64_t failed_lookups;
+    endpoint *endpoint;
+} turn;
+
+bool turns_init(rdfcache_service *s);
+void turns_free(rdfcache_service *s);
+
+/// The time limit starts here. Call `turn_end` whatever this returns.
+rdfcache_status turn_begin(rdfcache_service *s, turn *t, problem *why);
+
+/// The same, for a turn that may write and never steps aside.
+rdfcache_status turn_begin_write(rdfcache_service *s, turn *t, problem *why);
+
+void turn_end(turn *t);
+
+/// Asks for leave to compute the entry `id`, which may be NULL. RDFCACHE_NOT_FOUND means that it
+/// had to wait, and that the entry should be looked up again first.
+rdfcache_status turn_claim(turn *t, const digest *id, problem *why);
+
+/// The error for a turn whose stop has come.
+rdfcache_status turn_time_out(const turn *t, problem *why);
+
+/// Gets the world only if it is free, for a moment.
+bool glance_begin(rdfcache_service *s);
+void glance_end(rdfcache_service *s);
+
+#endif
