@@ -32,6 +32,20 @@ static void drop_quad(cursor *at)
     }
 }
 
+/// For a triple in no graph, `sqlite` gives the very node that it gave for an earlier one. For any
+/// other it makes a new node, which cannot have the address of one that is still held here.
+static librdf_node *graph_of_row(cursor *at)
+{
+    librdf_node *graph = librdf_stream_get_context2(at->stream);
+    if (at->cache->origin.kind != &sqlite_origin)
+        return graph;
+    if (graph == at->last_graph)
+        return NULL;
+    librdf_free_node(at->last_graph);
+    at->last_graph = node_copy(graph);
+    return graph;
+}
+
 static bool take_quad(cursor *at)
 {
     const librdf_statement *found = librdf_stream_get_object(at->stream);
@@ -43,7 +57,7 @@ static bool take_quad(cursor *at)
     if (at->is_in_graph)
         at->nodes[GRAPH] = node_copy(at->graph);
     else if (at->cache->origin.has_graphs)
-        at->nodes[GRAPH] = node_copy(librdf_stream_get_context2(at->stream));
+        at->nodes[GRAPH] = node_copy(graph_of_row(at));
     if (at->leaked_place >= 0)
         librdf_free_node(at->nodes[at->leaked_place]);
     return true;
@@ -82,5 +96,6 @@ void cursor_close(cursor *at)
     librdf_free_stream(at->stream);
     librdf_free_node(at->predicate);
     librdf_free_node(at->graph);
+    librdf_free_node(at->last_graph);
     *at = (cursor){0};
 }

@@ -9,10 +9,11 @@ typedef struct {
 
     cache *cache;
     librdf_stream *stream;
-    librdf_node *predicate; ///< that is checked here, and not by the backend
-    librdf_node *graph;     ///< the only one that is wanted, or NULL
-    bool is_in_graph;       ///< the stream holds no other
-    int leaked_place;       ///< or -1
+    librdf_node *predicate;  ///< that is checked here, and not by the backend
+    librdf_node *graph;      ///< the only one that is wanted, or NULL
+    librdf_node *last_graph; ///< that the stream gave
+    bool is_in_graph;        ///< the stream holds no other
+    int leaked_place;        ///< or -1
     bool has_begun;
 } cursor;
 

@@ -3,15 +3,16 @@
 
 #include "update/lacking.h"
 
-#include "base/table.h"
 #include "query/prefixes.h"
-#include "update/tokens.h"
+#include "query/term.h"
+#include "update/calls.h"
 
 #define XSD "http://www.w3.org/2001/XMLSchema#"
 
 enum {
     /// Operators, groups and the like in one text. rasqal recurses once for each, several times.
     MAX_LINKS = 1000,
+    LINKS_OF_BIND = 10, ///< many of them take rasqal minutes
     MAX_PATTERNS = 2000,
 };
 
@@ -35,6 +36,9 @@ typedef struct {
     frame_place place;
     bool is_ground[2]; ///< the subject and the verb of the current triple
     bool awaits_graph, awaits_data;
+    bool is_grouping;    ///< it is in GROUP BY
+    bool holds_rows;     ///< of VALUES
+    size_t count, width; ///< its terms so far, and how many a row has
     bool is_in_graph;
     span graph_variable;
 } frame;
@@ -44,16 +48,11 @@ typedef struct {
     token now, last, before_last;
     frame frames[QUERY_MAX_DEPTH];
     frame *top;
-    buffer prefixes;
+    buffer prefixes, iri, value;
     size_t links, patterns;
     bool is_update;
     problem *why;
 } walk;
-
-static rdfcache_status lacks(const walk *w, const char *feature, const char *remedy)
-{
-    return FAIL(w->why, RDFCACHE_UNSUPPORTED, "Redland does not support %s; %s", feature, remedy);
-}
 
 static rdfcache_status check_word(walk *w)
 {
@@ -67,33 +66,86 @@ static rdfcache_status check_word(walk *w)
     };
     for (size_t i = 0; i < COUNT_OF(missing); i++)
         if (token_is_word(w->now, missing[i].word))
-            return lacks(w, missing[i].word, missing[i].remedy);
+            return FAIL_LACKING(w->why, missing[i].word, missing[i].remedy);
     // Its labels are not new to the store, and repeat from one solution to the next.
     if (w->is_update && token_is_word(w->now, "BNODE"))
-        return lacks(w, "BNODE in an update", "write a blank node in the template");
+        return FAIL_LACKING(w->why, "BNODE in an update", "write a blank node in the template");
+    if (token_is_word(w->now, "AS") && w->top > w->frames && w->top[-1].is_grouping)
+        return FAIL_LACKING(w->why, "AS in GROUP BY", "use BIND in the pattern");
+    if (token_is_word(w->now, "GROUP") || token_is_word(w->now, "HAVING") ||
+        token_is_word(w->now, "ORDER"))
+        w->top->is_grouping = token_is_word(w->now, "GROUP");
+    return call_check(w->now, w->cursor, w->why);
+}
+
+/// The IRI, until the next call. A relative one with a fragment is taken for a type of XML Schema.
+static span expand(walk *w, token t)
+{
+    span local = t.text;
+    const prefix *declared =
+        t.kind == TOKEN_NAME ? prefixes_find(&w->prefixes, t.text, &local) : NULL;
+    buffer written = {0};
+    escapes_decode(declared ? declared->iri : span_of(NULL), &written);
+    escapes_decode(local, &written);
+    const char *iri = buffer_text(&written), *fragment = strchr(iri, '#');
+    bool is_unsure = fragment && !iri_is_plain(span_of(iri));
+    w->iri.size = 0;
+    buffer_printf(&w->iri, "%s%s", is_unsure ? XSD : "", is_unsure ? fragment + 1 : iri);
+    w->iri.failed |= written.failed;
+    buffer_free(&written);
+    return span_of(buffer_text(&w->iri));
+}
+
+static rdfcache_status check_call(walk *w)
+{
+    static const char *const casts[] = {XSD "string", XSD "boolean",  XSD "integer", XSD "float",
+                                        XSD "double", XSD "dateTime", XSD "date"};
+    span iri = expand(w, w->last);
+    // That holds for the other numeric types. rasqal reports a prefix that is not declared.
+    bool is_known =
+        term_is_unreadable(&(term){TERM_LITERAL, .datatype = iri}) ||
+        (w->last.kind == TOKEN_NAME && !prefixes_find(&w->prefixes, w->last.text, &(span){0}));
+    for (size_t i = 0; i < COUNT_OF(casts); i++)
+        is_known |= span_equal(iri, span_of(casts[i]));
+    return is_known
+               ? RDFCACHE_OK
+               : FAIL(w->why, RDFCACHE_UNSUPPORTED,
+                      "Redland does not support the extension function %.*s; use those of SPARQL",
+                      quoted_size(w->last.text), w->last.text.data);
+}
+
+static bool is_at_datatype(const walk *w)
+{
+    return w->last.kind == TOKEN_SYMBOL && span_equal(w->last.text, span_of("^^"));
+}
+
+/// rasqal's parser goes on with a null pointer for a number that it cannot read.
+static rdfcache_status check_literal(walk *w)
+{
+    span content = string_content(w->before_last);
+    w->value.size = 0;
+    buffer_add_span(&w->value, content);
+    term value = {TERM_LITERAL, .text = span_of(buffer_text(&w->value)),
+                  .datatype = expand(w, w->now)};
+    size_t sign = strspn(value.text.data, "+-");
+    if (sign < 2 && value.text.data[sign] == '.' &&
+        span_equal(value.datatype, span_of(XSD "decimal")))
+        value.text = span_from(value.text, sign + 1);
+    if (term_is_unreadable(&value))
+        return FAIL(w->why, RDFCACHE_INVALID,
+                    "Redland cannot read \"%.*s\" as a number of its type; compare with STR()",
+                    quoted_size(content), content.data);
     return RDFCACHE_OK;
 }
 
-static rdfcache_status check_call(const walk *w)
+static rdfcache_status add_prefix(walk *w)
 {
-    static const char *const casts[] = {"string", "boolean", "integer",  "float",
-                                        "double", "decimal", "dateTime", "date"};
-    span local = span_of(NULL), name = w->last.text;
-    const prefix *declared =
-        w->last.kind == TOKEN_NAME ? prefixes_find(&w->prefixes, name, &local) : NULL;
-    if (w->last.kind == TOKEN_NAME && !declared)
-        return RDFCACHE_OK;
-    span start = declared ? declared->iri : name;
-    for (size_t i = 0; i < COUNT_OF(casts); i++) {
-        char iri[sizeof XSD + 16];
-        (void)snprintf(iri, sizeof iri, XSD "%s", casts[i]);
-        if (span_starts_with(span_of(iri), start) &&
-            span_equal(span_from(span_of(iri), start.size), local))
-            return RDFCACHE_OK;
-    }
-    return FAIL(w->why, RDFCACHE_UNSUPPORTED,
-                "Redland does not support the extension function %.*s; use those of SPARQL",
-                quoted_size(name), name.data);
+    const prefix *earlier = prefixes_find(&w->prefixes, w->last.text, &(span){0});
+    if (earlier && !span_equal(earlier->iri, w->now.text) && !w->is_update)
+        return FAIL_LACKING(w->why, "a prefix that is declared twice", "remove the first");
+    if (!earlier && !prefixes_add(&w->prefixes, w->last.text, w->now.text))
+        return FAIL(w->why, RDFCACHE_INVALID, "there are over %d prefixes", QUERY_MAX_NAMES);
+    return RDFCACHE_OK;
 }
 
 /// rasqal takes the full stop of "1." into the number, and "<?b && ?c>" for an IRI.
@@ -129,15 +181,15 @@ static rdfcache_status take_term(walk *w, bool is_ground)
         w->patterns++;
         // Redland would look for it in every graph.
         if (f->is_in_graph && !w->is_update && is_ground && f->is_ground[0] && f->is_ground[1])
-            return lacks(w, "a triple pattern with no variable inside GRAPH",
-                         "put a variable in it, and test that with FILTER");
+            return FAIL_LACKING(w->why, "a triple pattern with no variable inside GRAPH",
+                                "put a variable in it, and test that with FILTER");
     }
     return RDFCACHE_OK;
 }
 
 static rdfcache_status fail_path(const walk *w)
 {
-    return lacks(w, "property paths", "write each step as a triple pattern");
+    return FAIL_LACKING(w->why, "property paths", "write each step as a triple pattern");
 }
 
 static rdfcache_status open_brace(walk *w, frame *inner)
@@ -148,10 +200,15 @@ static rdfcache_status open_brace(walk *w, frame *inner)
     inner->kind = f->kind == IN_DATA || f->awaits_data || is_template ? IN_DATA : IN_GROUP;
     if (f->awaits_graph && inner->kind == IN_GROUP) {
         if (f->is_in_graph)
-            return lacks(w, "GRAPH inside GRAPH", "put the two side by side");
+            return FAIL_LACKING(w->why, "GRAPH inside GRAPH", "put the two side by side");
         inner->is_in_graph = true;
         inner->graph_variable = w->last.kind == TOKEN_VARIABLE ? w->last.text : span_of(NULL);
     }
+    if (token_is_word(w->last, "CONSTRUCT") &&
+        token_is_symbol(token_next(&(const char *){w->cursor}), '}'))
+        return FAIL_LACKING(w->why, "CONSTRUCT with an empty template", "use ASK");
+    inner->holds_rows = f->awaits_data && token_is_symbol(w->last, ')');
+    inner->width = f->width;
     w->links += inner->kind == IN_GROUP;
     f->awaits_graph = f->awaits_data = false;
     f->place = AT_SUBJECT;
@@ -191,11 +248,27 @@ static rdfcache_status open_frame(walk *w)
     return status;
 }
 
+/// rasqal reads out of bounds for a row that is too long, or has no columns.
+static rdfcache_status close_frame(walk *w)
+{
+    if (w->top == w->frames)
+        return RDFCACHE_OK;
+    size_t count = w->top->count;
+    frame *outer = --w->top;
+    if (outer->awaits_data && !count)
+        return FAIL_LACKING(w->why, "VALUES with no variables", "leave it out");
+    if (outer->awaits_data)
+        outer->width = count;
+    if (outer->holds_rows && count != outer->width)
+        return FAIL(w->why, RDFCACHE_INVALID, "a row of VALUES has %zu terms for %zu variables",
+                    count, outer->width);
+    return RDFCACHE_OK;
+}
+
 static rdfcache_status step_in_group(walk *w)
 {
     frame *f = w->top;
     token t = w->now;
-    bool is_datatype = w->last.kind == TOKEN_SYMBOL && span_equal(w->last.text, span_of("^^"));
     if (token_is_one_of(t, "/|^*+?!"))
         return fail_path(w);
     if (token_is_one_of(t, ".;,"))
@@ -205,7 +278,7 @@ static rdfcache_status step_in_group(walk *w)
     else if (t.kind == TOKEN_WORD && !token_is_word(t, "A") && !token_is_word(t, "TRUE") &&
              !token_is_word(t, "FALSE"))
         f->place = AT_KEYWORD;
-    else if (t.kind != TOKEN_SYMBOL && t.kind != TOKEN_LANGUAGE && !is_datatype)
+    else if (t.kind != TOKEN_SYMBOL && t.kind != TOKEN_LANGUAGE && !is_at_datatype(w))
         return take_term(w, t.kind != TOKEN_VARIABLE && t.kind != TOKEN_BLANK);
     f->awaits_graph |= token_is_word(t, "GRAPH");
     return RDFCACHE_OK;
@@ -215,25 +288,26 @@ static rdfcache_status step(walk *w)
 {
     frame *f = w->top;
     token t = w->now;
-    if (token_is_word(w->before_last, "PREFIX") && w->last.kind == TOKEN_NAME &&
-        !prefixes_add(&w->prefixes, w->last.text, t.text))
-        return FAIL(w->why, RDFCACHE_INVALID, "there are over %d prefixes", QUERY_MAX_NAMES);
-    if (t.kind == TOKEN_VARIABLE && token_is_word(w->last, "VALUES"))
-        return lacks(w, "VALUES without parentheses", "write VALUES (?x) { (1) (2) }");
+    if (token_is_word(w->before_last, "PREFIX") && w->last.kind == TOKEN_NAME)
+        return add_prefix(w);
+    if (is_at_datatype(w) && token_is_iri_or_name(t) && w->before_last.kind == TOKEN_STRING)
+        return check_literal(w);
+    if (t.kind == TOKEN_VARIABLE && f->awaits_data)
+        return FAIL_LACKING(w->why, "VALUES without parentheses", "write VALUES (?x) { (1) (2) }");
     if (t.kind == TOKEN_VARIABLE && span_equal(t.text, f->graph_variable))
-        return lacks(w, "the variable of GRAPH inside its own group",
-                     "use another there, and compare the two with FILTER outside");
+        return FAIL_LACKING(w->why, "the variable of GRAPH inside its own group",
+                            "use another there, and compare the two with FILTER outside");
     if (token_is_one_of(t, "({["))
         return open_frame(w);
-    if (token_is_one_of(t, ")}]")) {
-        w->top -= w->top > w->frames;
-        return RDFCACHE_OK;
-    }
+    if (token_is_one_of(t, ")}]"))
+        return close_frame(w);
+    f->count += t.kind != TOKEN_SYMBOL && t.kind != TOKEN_LANGUAGE;
     f->awaits_data |= token_is_word(t, "VALUES") || token_is_word(t, "BINDINGS");
     w->is_update |= token_is_word(t, "INSERT") || token_is_word(t, "DELETE");
     w->patterns += f->kind == IN_LIST ? 2 : 0;
+    w->links += token_is_word(t, "BIND") ? LINKS_OF_BIND : 0;
     w->links +=
-        token_is_word(t, "FILTER") || token_is_word(t, "BIND") ||
+        token_is_word(t, "FILTER") ||
         (f->kind == IN_EXPRESSION && t.kind == TOKEN_SYMBOL && !token_is_symbol(t, ',') &&
          t.text.data[0] != '^') ||
         (f->kind == IN_EXPRESSION && t.kind == TOKEN_NUMBER && strchr("+-", t.text.data[0]));
@@ -258,9 +332,11 @@ static rdfcache_status check(const char *text, bool is_update, problem *why)
         w.before_last = w.last;
         w.last = w.now;
     }
-    if (!status && w.prefixes.failed)
+    if (w.prefixes.failed || w.iri.failed || w.value.failed)
         status = FAIL_NO_MEMORY(why);
     buffer_free(&w.prefixes);
+    buffer_free(&w.iri);
+    buffer_free(&w.value);
     return status;
 }
 

@@ -102,7 +102,7 @@ librdf_node *lens_show(lens *l, librdf_node *node)
     digest key;
     if (value.kind != TERM_LITERAL || (!has_nul && !may_be_respelt(&value)))
         return node_copy(node);
-    if (has_nul || term_is_unreadable(&value) || !key_when_respelt(l, node, &key))
+    if (has_nul || !key_when_respelt(l, node, &key))
         return show_opaque(l, node);
     note(l, key, node);
     return node_copy(node);

@@ -34,6 +34,12 @@ size_t escape_read(span text, uint32_t *code)
     return strspn(digits, "0123456789abcdefABCDEF") == count ? count + 2 : 0;
 }
 
+span string_content(token t)
+{
+    size_t quotes = t.text.size > 2 && t.text.data[1] == t.text.data[0] ? 3 : 1;
+    return (span){t.text.data + quotes, t.text.size - 2 * quotes};
+}
+
 int quoted_size(span text)
 {
     size_t size = 0;
@@ -93,7 +99,10 @@ void escapes_decode(span text, buffer *out)
         out->failed |= count < 0;
         if (count > 0)
             buffer_add(out, bytes, (size_t)count);
-        text = span_from(text, size ? size : 1);
+        bool is_backslash = span_starts_with(text, span_of("\\\\"));
+        if (is_backslash)
+            buffer_add_byte(out, '\\');
+        text = span_from(text, size ? size : 1U + is_backslash);
     }
     buffer_add_span(out, text);
 }

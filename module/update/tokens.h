@@ -14,8 +14,14 @@ rdfcache_status token_check(token t, problem *why);
 /// The code point of the \u or \U escape that `text` starts with. Gives the escape's size, or 0.
 size_t escape_read(span text, uint32_t *code);
 
-/// Appends an IRI or a local name without its escapes. `token_check` has passed it.
+/// Appends a text with its \u escapes decoded. Any other gives the character after the backslash.
 void escapes_decode(span text, buffer *out);
+
+/// A string without its quotes, and with its escapes as they are.
+span string_content(token t);
+
+#define FAIL_LACKING(why, feature, remedy)                                                         \
+    FAIL(why, RDFCACHE_UNSUPPORTED, "Redland does not support %s; %s", feature, remedy)
 
 /// For "%.*s" in a message: the start of a text, cut between two characters.
 int quoted_size(span text);

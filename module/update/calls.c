@@ -1,0 +1,88 @@
+#include "update/calls.h"
+
+#include <regex.h>
+
+typedef struct {
+    token first; ///< TOKEN_END if there is no such argument
+    size_t size; ///< its tokens, where those inside brackets do not count
+} argument;
+
+static argument argument_at(const char *rest, size_t index)
+{
+    argument found = {{TOKEN_END}, 0};
+    if (!token_is_symbol(token_next(&rest), '('))
+        return found;
+    size_t depth = 0, at = 0;
+    for (token t; at <= index && (t = token_next(&rest)).kind != TOKEN_END;) {
+        if (!depth && token_is_symbol(t, ')'))
+            break;
+        if (!depth && token_is_symbol(t, ','))
+            at++;
+        else if (!depth && at == index && !found.size++)
+            found.first = t;
+        depth += token_is_symbol(t, '(');
+        depth -= token_is_symbol(t, ')');
+    }
+    return found;
+}
+
+/// rasqal compiles it as a POSIX expression. It reports one that is not valid.
+static bool may_match_nothing(token pattern)
+{
+    buffer text = {0};
+    escapes_decode(string_content(pattern), &text);
+    const char *plain = buffer_text(&text);
+    bool may = text.failed;
+    // The edge of a word is an empty match that the empty string does not have.
+    for (const char *p = plain; (p = strchr(p, '\\')) && p[1]; p += 2)
+        may |= strchr("bB<>", p[1]) != NULL;
+    regex_t compiled;
+    if (!may && regcomp(&compiled, plain, REG_EXTENDED | REG_NOSUB) == 0) {
+        may = regexec(&compiled, "", 0, NULL, 0) != REG_NOMATCH;
+        regfree(&compiled);
+    }
+    buffer_free(&text);
+    return may;
+}
+
+static bool is_string(argument a)
+{
+    return a.size == 1 && a.first.kind == TOKEN_STRING;
+}
+
+static rdfcache_status check_flags(argument flags, problem *why)
+{
+    span text = is_string(flags) ? string_content(flags.first) : span_of("");
+    for (size_t i = 0; i < text.size; i++)
+        if (text.data[i] != 'i' && text.data[i] != 's')
+            return FAIL_LACKING(why, "regular expression flags other than i and s",
+                                "write the pattern without them");
+    return RDFCACHE_OK;
+}
+
+rdfcache_status call_check(token name, const char *rest, problem *why)
+{
+    if (token_is_word(name, "REGEX"))
+        return check_flags(argument_at(rest, 2), why);
+    if (token_is_word(name, "REPLACE")) {
+        // It never gets past an empty match.
+        argument given = argument_at(rest, 1);
+        if (given.size && (!is_string(given) || may_match_nothing(given.first)))
+            return FAIL_LACKING(why, "REPLACE with a pattern that may match an empty string",
+                                "give a plain string that matches at least one character");
+        return check_flags(argument_at(rest, 3), why);
+    }
+    if (token_is_word(name, "STRLANG")) {
+        // raptor writes past its buffer for a long tag.
+        argument tag = argument_at(rest, 1);
+        bool is_short = is_string(tag) ? string_content(tag.first).size <= UINT8_MAX
+                                       : token_is_word(tag.first, "LANG");
+        if (tag.size && !is_short)
+            return FAIL_LACKING(why, "STRLANG with a tag that may be over 255 bytes",
+                                "give it as a plain string, or as LANG(...)");
+    }
+    if (token_is_word(name, "COUNT") && token_is_symbol(token_next(&rest), '(') &&
+        token_is_word(token_next(&rest), "DISTINCT") && token_is_symbol(token_next(&rest), '*'))
+        return FAIL_LACKING(why, "COUNT(DISTINCT *)", "count the rows of a SELECT DISTINCT");
+    return RDFCACHE_OK;
+}

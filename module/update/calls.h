@@ -1,0 +1,10 @@
+/// The calls of built-in functions that rasqal gets wrong, or does not survive.
+#ifndef RDFCACHE_UPDATE_CALLS_H
+#define RDFCACHE_UPDATE_CALLS_H
+
+#include "update/tokens.h"
+
+/// `rest` is the text after the word `name`. Refuses as RDFCACHE_UNSUPPORTED.
+rdfcache_status call_check(token name, const char *rest, problem *why);
+
+#endif
