@@ -1,0 +1,379 @@
+// SPARQL Update, whole graphs and the strict view, on every backend.
+
+// The harness has a function of this name.
+#define change logged_change
+#include "redland/storage.h"
+#include "update/graph.h"
+#include "update/lacking.h"
+#include "update/view.h"
+#undef change
+
+#include "result/result.h"
+#include "support/upkeep.h"
+
+#define ALL "SELECT ?s ?p ?o { ?s ?p ?o }"
+
+static librdf_model *open_on(const backend *b, const char *extra)
+{
+    assert_int_equal(rdfcache_register(w->world), RDFCACHE_OK);
+    return open_cached(w, b, b->label, true, extra);
+}
+
+static rdfcache_status attempt(librdf_model *model, const char *request)
+{
+    return rdfcache_update(model, text(PROLOGUE "%s", request), NULL, NULL, 0);
+}
+
+static void update(librdf_model *model, const char *request)
+{
+    if (attempt(model, request))
+        fail_msg("%s: %s", request, w->last);
+}
+
+static void assert_refused(librdf_model *model, const char *request, rdfcache_status status,
+                           const char *words)
+{
+    ignore_leaks(status == RDFCACHE_INVALID);
+    assert_int_equal(attempt(model, request), status);
+    ignore_leaks(false);
+    assert_contains(w->last, words);
+}
+
+static const char *sorted(const char *lines)
+{
+    buffer all = {0};
+    buffer_add_span(&all, span_of(lines));
+    sort_lines(&all);
+    const char *kept = text("%s", buffer_text(&all));
+    buffer_free(&all);
+    return kept;
+}
+
+static const char *contents(librdf_model *model)
+{
+    buffer out = {0};
+    const cache *c = storage_cache_of(model);
+    bool is_sqlite = c && c->origin.is_sql;
+    librdf_node *last = NULL;
+    librdf_stream *all = librdf_model_as_stream(model);
+    for (; !librdf_stream_end(all); (void)librdf_stream_next(all)) {
+        const librdf_statement *triple = librdf_stream_get_object(all);
+        print_node(&out, triple->subject);
+        print_node(&out, triple->predicate);
+        print_node(&out, triple->object);
+        // For a triple in no graph, `sqlite` repeats the node of an earlier row.
+        librdf_node *graph = librdf_stream_get_context2(all);
+        if (graph && !(is_sqlite && graph == last)) {
+            print_node(&out, graph);
+            librdf_free_node(last);
+            last = librdf_new_node_from_node(graph);
+        }
+        buffer_add_byte(&out, '\n');
+    }
+    librdf_free_stream(all);
+    librdf_free_node(last);
+    const char *lines = sorted(buffer_text(&out));
+    buffer_free(&out);
+    return lines;
+}
+
+/// A plain store with these quads, each of which ends in "|".
+static librdf_model *plain_with(const char *quads)
+{
+    librdf_model *plain = open_plain(w, backend_named("memory"), NULL, true);
+    for (const char *end; (end = strchr(quads, '|')); quads = end + 1)
+        add(plain, text("%.*s", (int)(end - quads), quads));
+    return plain;
+}
+
+static void assert_holds(librdf_model *model, const char *quads)
+{
+    librdf_model *plain = plain_with(quads);
+    assert_string_equal(contents(model), contents(plain));
+    assert_string_equal(sorted(answer(w, model, ALL)), sorted(answer(w, plain, ALL)));
+    librdf_free_model(plain);
+}
+
+#define EACH_BACKEND(b) for (const backend *b = backends; (b) < backends + BACKEND_COUNT; (b)++)
+
+TEST(each_form_writes_and_only_what_it_touches_goes_stale)
+{
+    EACH_BACKEND(b)
+    {
+        librdf_model *model = open_on(b, "");
+        update(model, "INSERT DATA { :a :p 1, 2 ; :name 'A' . :b :p 3 }");
+        assert_holds(model, ":a :p 1|:a :p 2|:a :name \"A\"|:b :p 3|");
+        assert_false(hits(model, "SELECT ?n { ?s :name ?n }"));
+        update(model, "DELETE DATA { :a :p 2, 9 } ; INSERT DATA { :a :p 1 } ;");
+        update(model, "DELETE { ?s :p ?n } INSERT { ?s :q ?m, ?unbound . ?n :q ?s } "
+                      "WHERE { ?s :p ?n BIND(?n + 1 AS ?m) }");
+        assert_holds(model, ":a :q 2|:a :name \"A\"|:b :q 4|");
+        update(model, "DELETE WHERE { :b :q ?n }");
+        assert_holds(model, ":a :q 2|:a :name \"A\"|");
+        assert_true(hits(model, "SELECT ?n { ?s :name ?n }"));
+        update(model, "CLEAR ALL");
+        assert_holds(model, "");
+        librdf_free_model(model);
+    }
+}
+
+TEST(graphs_are_sets_of_their_own)
+{
+    EACH_BACKEND(b)
+    {
+        librdf_model *model = open_on(b, "");
+        if (!b->has_graphs) {
+            assert_refused(model, "INSERT DATA { :a :p 1 GRAPH :g { :a :p 1 } }",
+                           RDFCACHE_UNSUPPORTED, "use sqlite");
+            assert_holds(model, "");
+            librdf_free_model(model);
+            continue;
+        }
+        update(model, "INSERT DATA { GRAPH :g { :a :p 1, 1 } :a :p 1 GRAPH :h { :a :p 1, 2 } }");
+        assert_holds(model, ":a :p 1|:a :p 1 :g|:a :p 1 :h|:a :p 2 :h|");
+        add(model, ":a :p 2 :h");
+        update(model, "DELETE DATA { :a :p 1 GRAPH :h { :a :p 2 } }");
+        assert_holds(model, ":a :p 1 :g|:a :p 1 :h|");
+        update(model,
+               "INSERT { :no :p 1 } WHERE { ?s ?p ?o } ; "
+               "INSERT { :no :p 2 } WHERE { GRAPH :none { :a :p 1 } } ; "
+               "INSERT DATA { :c :p 3 } ; INSERT { :no :p 3 } WHERE { GRAPH :g { :c :p 3 } } ; "
+               "WITH :h DELETE { :a :p 1 } INSERT { GRAPH ?g { :a :q 1 } } "
+               "WHERE { GRAPH ?g { :a :p 1 } }");
+        assert_holds(model, ":c :p 3|:a :p 1 :g|:a :q 1 :g|:a :q 1 :h|");
+        update(model, "INSERT { :n :is ?n } USING :g USING :h "
+                      "WHERE { SELECT (COUNT(*) AS ?n) { ?s ?p ?o } } ; MOVE :g TO :h");
+        assert_holds(model, ":c :p 3|:n :is 2|:a :p 1 :h|:a :q 1 :h|");
+        rdfcache_dataset only_h = {(const char *[]){EXAMPLE "h"}, .default_count = 1};
+        assert_false(rdfcache_update(model,
+                                     PROLOGUE "INSERT { ?s :r ?o } WHERE { ?s :p ?o } ; DROP NAMED",
+                                     NULL, &only_h, 0));
+        assert_holds(model, ":c :p 3|:n :is 2|:a :r 1|");
+        librdf_free_model(model);
+    }
+}
+
+TEST(a_failing_last_operation_takes_all_back)
+{
+    EACH_BACKEND(b)
+    {
+        for (int in_transaction = 0; in_transaction <= b->has_transactions; in_transaction++) {
+            librdf_model *model = open_on(b, "");
+            assert_false(in_transaction && librdf_model_transaction_start(model));
+            update(model, "INSERT DATA { :a :p 1, 2 }");
+            if (b->has_graphs)
+                update(model, "INSERT DATA { GRAPH :g { :a :p 1, 3 } }");
+            const char *before =
+                b->has_graphs ? ":a :p 1|:a :p 2|:a :p 1 :g|:a :p 3 :g|" : ":a :p 1|:a :p 2|";
+            assert_holds(model, before);
+            assert_refused(model,
+                           "DELETE DATA { :a :p 1 } ; INSERT DATA { :a :p 3, [] } ; CLEAR ALL ; "
+                           "INSERT DATA { :b :p 1 } ; COPY :none TO DEFAULT",
+                           b->has_graphs ? RDFCACHE_INVALID : RDFCACHE_UNSUPPORTED, "graph");
+            assert_refused(model, "CLEAR ALL ; INSERT DATA {\n:a :p }", RDFCACHE_INVALID, "line 3");
+            assert_false(in_transaction && librdf_model_transaction_commit(model));
+            assert_holds(model, before);
+            librdf_free_model(model);
+        }
+    }
+}
+
+TEST(literals_keep_their_spelling_through_where)
+{
+    static const char *const literals[] = {
+        "\"a\"@en-GB",
+        "3000000000",
+        "007",
+        "1.50",
+        ".5",
+        "1e0",
+        "\"n/a\"^^xsd:int",
+        "'\\'\\t\\u00e9'",
+        "\"2020-01-01T10:00:00+02:00\"^^xsd:dateTime",
+        "\"2020-01-01+00:00\"^^xsd:date",
+        "\"x\"^^xsd:string",
+        "\"5\"^^xsd:int",
+        "\"1\"^^xsd:boolean",
+        "\"\"",
+        "\"\"\"a\n\"b\"c\"\"\"",
+        "\"soon\"^^xsd:dateTime",
+        "\"5000000000\"^^xsd:long",
+    };
+    librdf_model *model = open_on(backend_named("sqlite"), "");
+    for (size_t i = 0; i < COUNT_OF(literals); i++) {
+        librdf_model *plain = open_plain(w, backend_named("memory"), NULL, true);
+        librdf_parser *parser = librdf_new_parser(w->world, "turtle", NULL, NULL);
+        librdf_uri *base = librdf_new_uri(w->world, (const void *)EXAMPLE);
+        assert_false(librdf_parser_parse_string_into_model(
+            parser, (const void *)text(PROLOGUE ":b :q %s .", literals[i]), base, plain));
+        update(model, text("INSERT DATA { :a :p %s ; :r %s }", literals[i], literals[i]));
+        update(model, "DELETE { :a :p ?o ; :r ?o } INSERT { :b :q ?o } WHERE { :a :p ?o ; :r ?o }");
+        assert_string_equal(contents(model), contents(plain));
+        update(model,
+               text("DELETE WHERE { ?s :q %s }", strstr(literals[i], "n/a") ? "?o" : literals[i]));
+        assert_string_equal(contents(model), "");
+        librdf_free_uri(base);
+        librdf_free_parser(parser);
+        librdf_free_model(plain);
+    }
+    update(model, "INSERT DATA { :a :p 3000000000, '3000000000'^^xsd:decimal }");
+    assert_refused(model, "DELETE WHERE { :a :p ?o }", RDFCACHE_UNSUPPORTED, "two spellings");
+    assert_int_equal(librdf_model_size(model), 2);
+    librdf_free_model(model);
+}
+
+TEST(blank_nodes_are_new_for_each_request_and_solution)
+{
+    librdf_model *model = open_on(backend_named("trees"), "");
+    update(model, "INSERT DATA { _:a :p 1 . _:a :q 1 }");
+    update(model, "INSERT DATA { _:a :p 1 . _:a :q 1 }");
+    update(model, "INSERT { ?s :r _:a . _:a :t 1 } WHERE { ?s :p 1 }");
+    update(model, "DELETE { ?s :p 1 ; :q 1 } WHERE { ?s :q 1 ; :r ?b . ?b :t 1 }");
+    assert_int_equal(librdf_model_size(model), 4);
+    librdf_free_model(model);
+}
+
+TEST(what_is_not_an_update_is_refused)
+{
+    static const char *const bad[] = {
+        "PRE\\uFIX",
+        "INSERT DATA { :a }",
+        "INSERT DATA { :a :p 1 :b :p 2 }",
+        "INSERT DATA { <a> :p 1 }",
+        "INSERT DATA { :a :p 1 . . }",
+        "INSERT DATA { x:a :p 1 }",
+        "INSERT DATA { :a :p '\\uD800' }",
+        "INSERT DATA { :a :p '\xff' }",
+        "INSERT DATA { :a :p <a:\\u003e> }",
+        "DELETE DATA { :a :p (1) }",
+        "INSERT { :a :p 1 } WHERE { :a }",
+        "INSERT { :a :p 1 } WHERE { {",
+        "SELECT * {}",
+        ";",
+    };
+    librdf_model *model = open_on(backend_named("hashes"), "");
+    for (size_t i = 0; i < COUNT_OF(bad); i++)
+        assert_refused(model, bad[i], RDFCACHE_INVALID, "the update failed");
+    assert_refused(model, "LOAD <file:///none>", RDFCACHE_FORBIDDEN, "read a file");
+    assert_refused(model, "DELETE { ?s :p 1 } WHERE { ?s :p+ 1 }", RDFCACHE_UNSUPPORTED, "paths");
+    assert_holds(model, "");
+    librdf_free_model(model);
+}
+
+TEST(a_stopped_look_up_fails_the_request)
+{
+    librdf_model *model = open_on(backend_named("trees"), "");
+    add_numbers(model, 300);
+    storage_cache_of(model)->origin.stop.deadline = clock_ns() + 50 * MILLISECOND;
+    assert_refused(model, "INSERT DATA { :a :q 1 } ; INSERT { :a :q 2 } WHERE { " ENDLESS " }",
+                   RDFCACHE_INTERRUPTED, "stopped");
+    storage_cache_of(model)->origin.stop.deadline = 0;
+    assert_int_equal(librdf_model_size(model), 300);
+    librdf_free_model(model);
+}
+
+static void count_change(void *data, const rdfcache_change *found)
+{
+    *(size_t *)data = *(size_t *)data * 10 + found->added_count;
+}
+
+TEST(an_eager_watch_sees_a_request_whole)
+{
+    EACH_BACKEND(b)
+    {
+        librdf_model *model = open_on(b, "cache-maintenance='eager'");
+        librdf_query *query = new_query(w, ALL);
+        size_t digits = 0;
+        update(model, "INSERT DATA { :a :p 0 }");
+        assert_false(rdfcache_watch(model, "all", query, count_change, &digits));
+        (void)maintain(model);
+        update(model, "INSERT DATA { :a :p 1, 2 } ; INSERT DATA { :a :p 3 }");
+        assert_int_not_equal(attempt(model, "INSERT DATA { :a :p 4 } ; ADD :none TO DEFAULT"), 0);
+        assert_int_equal(digits, 13);
+        librdf_free_query(query);
+        librdf_free_model(model);
+    }
+}
+
+TEST(whole_graphs_are_read_replaced_and_dropped)
+{
+    librdf_model *model = open_on(backend_named("hashes"), "");
+    cache *c = storage_cache_of(model);
+    graph_document document = {span_of("<a> <p> 1 ; <q> 2 ."), "turtle", EXAMPLE};
+    buffer bytes = {0};
+    result_view read;
+    problem why;
+    bool did_exist;
+    assert_int_equal(graph_read(c, EXAMPLE "g", SIZE_MAX, &bytes, &why), RDFCACHE_NOT_FOUND);
+    assert_false(graph_write(c, EXAMPLE "g", &document, false, &did_exist, &why) || did_exist);
+    assert_false(hits(model, "SELECT * { ?s :p ?o }"));
+    document.body = span_of("<a> <p> 1 ; <q> 3 .");
+    assert_true(!graph_write(c, EXAMPLE "g", &document, true, &did_exist, &why) && did_exist);
+    assert_true(hits(model, "SELECT * { ?s :p ?o }"));
+    assert_holds(model, ":a :p 1 :g|:a :q 3 :g|");
+    assert_int_equal(graph_read(c, EXAMPLE "g", 10, &bytes, &why), RDFCACHE_TOO_LARGE);
+    assert_false(graph_read(c, EXAMPLE "g", SIZE_MAX, &bytes, &why));
+    assert_true(result_open(buffer_span(&bytes), 0, &read) && read.summary.rows == 2);
+    librdf_model *view = view_new(c, &(rdfcache_dataset){0});
+    assert_string_equal(answer(w, view, "ASK { ?s ?p ?o }"), "false\n");
+    librdf_free_model(view);
+    document.body = span_of("");
+    assert_false(graph_write(c, NULL, &document, true, &did_exist, &why));
+    assert_false(graph_drop(c, EXAMPLE "g", &why));
+    assert_int_equal(graph_drop(c, EXAMPLE "g", &why), RDFCACHE_NOT_FOUND);
+    buffer_free(&bytes);
+    librdf_free_model(model);
+}
+
+TEST(what_rasqal_lacks_is_named_and_the_rest_passes)
+{
+    static const char *const cases[][2] = {
+        {"?s :p/:q ?o", "paths"},
+        {"?s (:p) ?o", "paths"},
+        {"?s :p [ ^:q ?o ]", "paths"},
+        {"FILTER NOT EXISTS { ?s :p ?o }", "EXISTS"},
+        {"FILTER :f(1)", ":f"},
+        {"VALUES ?x { 1 }", "parentheses"},
+        {"VALUES (?x) { (1 2) }", "2 terms"},
+        {"VALUES () { () }", "no variables"},
+        {"GRAPH ?g { ?g :p ?o }", "its own group"},
+        {"GRAPH :g { :a :p ?o, 1 }", "no variable"},
+        {"?s :p 1. ", "misreads"},
+        {"FILTER(?a <?b && ?c > 1)", "misreads"},
+        {"?s :p 'x'^^xsd:int", "cannot read"},
+        {"?s :p '\\u12'", "escape"},
+        {"BIND(REPLACE(?a, 'a|(b*)', '') AS ?b)", "empty string"},
+        {"BIND(STRLANG(?a, ?tag) AS ?b)", "STRLANG"},
+        {"FILTER REGEX(?a, 'a', 'm')", "flags"},
+        {"?s :p (1 2), -1, 'a'^^xsd:string FILTER(!(?a * 2 / 3 > xsd:int(?b)))", ""},
+        {"VALUES (?x ?y) { ('a'@en '1'^^xsd:int) (UNDEF :a) } GRAPH :g { :a :p ?o }", ""},
+        {"BIND(REPLACE(?a, '^.*[/#](\\\\d{2})?', '', 'i') AS ?b)", ""},
+        {"{ SELECT (COUNT(*) AS ?n) { ?s a 'MINUS' } GROUP BY ?s }", ""},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        problem why = {""};
+        rdfcache_status status = lacking_check(text(PROLOGUE "SELECT * { %s }", cases[i][0]), &why);
+        assert_contains(why.text, cases[i][1]);
+        assert_int_equal(status != RDFCACHE_OK, cases[i][1][0] != '\0');
+    }
+    char deep[200] = "ASK ";
+    memset(deep + 4, '{', 100);
+    assert_int_equal(lacking_check(deep, &(problem){""}), RDFCACHE_INVALID);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        CASE(each_form_writes_and_only_what_it_touches_goes_stale),
+        CASE(graphs_are_sets_of_their_own),
+        CASE(a_failing_last_operation_takes_all_back),
+        CASE(literals_keep_their_spelling_through_where),
+        CASE(blank_nodes_are_new_for_each_request_and_solution),
+        CASE(what_is_not_an_update_is_refused),
+        CASE(a_stopped_look_up_fails_the_request),
+        CASE(an_eager_watch_sees_a_request_whole),
+        CASE(whole_graphs_are_read_replaced_and_dropped),
+        CASE(what_rasqal_lacks_is_named_and_the_rest_passes),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
