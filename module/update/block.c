@@ -37,7 +37,7 @@ static void turtle_begin(turtle *t, parser *p, where_clause *where, buffer *quad
     t->salt = digest_unique();
     (void)fresh_blank(t->salt, span_of(""), &unique);
     (void)snprintf(t->mark, sizeof t->mark, "%s:", unique.text);
-    term_write(&t->graph, &(term){TERM_NONE});
+    term_write(&t->graph, &(term){0});
 }
 
 static term term_in(const turtle *t, const librdf_node *node, fresh_label *label)
@@ -49,7 +49,7 @@ static term term_in(const turtle *t, const librdf_node *node, fresh_label *label
     if (value.kind != TERM_URI || !span_starts_with(value.text, mark))
         return term_as_redland_parses(value);
     if (value.text.size == mark.size)
-        return (term){TERM_NONE};
+        return (term){0};
     return (term){TERM_VARIABLE,
                   .number = (uint32_t)strtoul(value.text.data + mark.size, NULL, 10)};
 }

@@ -9,7 +9,7 @@ typedef struct {
 
 static argument argument_at(const char *rest, size_t index)
 {
-    argument found = {{TOKEN_END}, 0};
+    argument found = {.first.kind = TOKEN_END};
     if (!token_is_symbol(token_next(&rest), '('))
         return found;
     size_t depth = 0, at = 0;
@@ -70,6 +70,13 @@ rdfcache_status call_check(token name, const char *rest, problem *why)
         if (given.size && (!is_string(given) || may_match_nothing(given.first)))
             return FAIL_LACKING(why, "REPLACE with a pattern that may match an empty string",
                                 "give a plain string that matches at least one character");
+        // It copies a byte too many for a group, and reads out of bounds for one that is not there.
+        argument with = argument_at(rest, 2);
+        span text = is_string(with) ? string_content(with.first) : span_of("");
+        for (size_t i = 1; i < text.size; i++)
+            if (text.data[i - 1] == '$' && text.data[i] >= '0' && text.data[i] <= '9')
+                return FAIL_LACKING(why, "$1 and the like in REPLACE",
+                                    "use STRBEFORE and STRAFTER");
         return check_flags(argument_at(rest, 3), why);
     }
     if (token_is_word(name, "STRLANG")) {

@@ -194,11 +194,11 @@ static void write_quad(edit *e, bool adds, const term quad[4])
                   "hashes or sqlite",
                   quad[OBJECT].text.size ? quad[OBJECT].text.data : "",
                   quad[OBJECT].language.size ? quad[OBJECT].language.data : "");
-    // No backend adds to the default graph what a named one has, and SQL removes from them all.
-    // So those copies step aside.
+    // No backend adds to the default graph what a named one has, not even to undo a removal, and
+    // SQL removes from them all. So those copies step aside.
     librdf_node **others = (librdf_node **)found.elsewhere.data;
     size_t count = found.elsewhere.size / sizeof(librdf_node *);
-    size_t in_the_way = writes && (adds || e->cache->origin.is_sql) ? count : 0;
+    size_t in_the_way = writes ? count : 0;
     for (size_t i = 0; i < in_the_way; i++)
         write_once(e, false, nodes, others[i]);
     for (size_t i = 0; i < writes; i++)

@@ -51,7 +51,7 @@ static void log_template(origin *o, const buffer *template)
     for (reader in = reader_of(buffer_span(template)); quads_next(&in, quad);) {
         for (int place = SUBJECT; place <= GRAPH; place++)
             if (quad[place].kind == TERM_VARIABLE)
-                quad[place] = (term){TERM_NONE};
+                quad[place] = (term){0};
         if (quad[SUBJECT].kind || quad[PREDICATE].kind || quad[OBJECT].kind)
             origin_log_matching(o, quad);
         else

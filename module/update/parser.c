@@ -146,8 +146,10 @@ const char *parser_keep_iri(parser *p)
         return NULL;
     buffer *strings = &p->request->strings;
     char *kept = buffer_reserve(strings, sizeof kept) ? strdup(p->iri.data) : NULL;
-    if (kept)
-        buffer_add(strings, &kept, sizeof kept);
+    if (kept) {
+        ((char **)strings->data)[strings->size / sizeof kept] = kept;
+        strings->size += sizeof kept;
+    }
     parser_check_memory(p, kept);
     return kept;
 }

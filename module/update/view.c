@@ -152,6 +152,16 @@ static librdf_stream *find_in_context(librdf_storage *storage, librdf_statement 
     return stream;
 }
 
+static librdf_stream *find_for_caller(librdf_storage *storage, librdf_statement *like,
+                                      librdf_node *graph)
+{
+    librdf_stream *stream = find_in_context(storage, like, graph);
+    // Only rasqal reads through a lens. Redland makes this node for it, and never frees it.
+    if (view_in(storage)->lens)
+        librdf_free_node(graph);
+    return stream;
+}
+
 static librdf_stream *find_statements(librdf_storage *storage, librdf_statement *like)
 {
     return find_in_context(storage, like, NULL);
@@ -301,7 +311,7 @@ static librdf_storage_factory factory = {
     .contains_statement = contains_statement,
     .serialise = serialise,
     .find_statements = find_statements,
-    .find_statements_in_context = find_in_context,
+    .find_statements_in_context = find_for_caller,
     .context_serialise = context_serialise,
     .get_contexts = get_contexts,
     .get_feature = get_feature,

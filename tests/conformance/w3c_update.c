@@ -134,12 +134,15 @@ static void run_test(suite *s, librdf_node *test, const char *type)
     read_url(url, &request);
     s->world->last[0] = '\0';
     // raptor and rasqal leak on a syntax error.
-    ignore_leaks(strstr(type, "Negative"));
+    bool is_negative = strstr(type, "Negative");
+    if (is_negative)
+        ignore_leaks(true);
     rdfcache_status status = rdfcache_update(model, buffer_text(&request), url, NULL, 0);
-    ignore_leaks(false);
-    bool passes = evaluates ? !status && is_in_state(s, model, target(s, test, MF "result"))
-                  : strstr(type, "Negative") ? status == RDFCACHE_INVALID
-                                             : !status || status == RDFCACHE_FORBIDDEN;
+    if (is_negative)
+        ignore_leaks(false);
+    bool passes = evaluates     ? !status && is_in_state(s, model, target(s, test, MF "result"))
+                  : is_negative ? status == RDFCACHE_INVALID
+                                : !status || status == RDFCACHE_FORBIDDEN;
     const char *name = strrchr(text_of(test), '#') + 1;
     bool is_known = false;
     for (size_t i = 0; known_failures[i]; i++)

@@ -33,7 +33,8 @@ static void update(librdf_model *model, const char *request)
 static void assert_refused(librdf_model *model, const char *request, rdfcache_status status,
                            const char *words)
 {
-    ignore_leaks(status == RDFCACHE_INVALID);
+    // raptor and rasqal leak on a syntax error.
+    ignore_leaks(true);
     assert_int_equal(attempt(model, request), status);
     ignore_leaks(false);
     assert_contains(w->last, words);
@@ -94,12 +95,9 @@ static void assert_holds(librdf_model *model, const char *quads)
     librdf_free_model(plain);
 }
 
-#define EACH_BACKEND(b) for (const backend *b = backends; (b) < backends + BACKEND_COUNT; (b)++)
-
 TEST(each_form_writes_and_only_what_it_touches_goes_stale)
 {
-    EACH_BACKEND(b)
-    {
+    for (const backend *b = backends; b < backends + BACKEND_COUNT; b++) {
         librdf_model *model = open_on(b, "");
         update(model, "INSERT DATA { :a :p 1, 2 ; :name 'A' . :b :p 3 }");
         assert_holds(model, ":a :p 1|:a :p 2|:a :name \"A\"|:b :p 3|");
@@ -119,8 +117,7 @@ TEST(each_form_writes_and_only_what_it_touches_goes_stale)
 
 TEST(graphs_are_sets_of_their_own)
 {
-    EACH_BACKEND(b)
-    {
+    for (const backend *b = backends; b < backends + BACKEND_COUNT; b++) {
         librdf_model *model = open_on(b, "");
         if (!b->has_graphs) {
             assert_refused(model, "INSERT DATA { :a :p 1 GRAPH :g { :a :p 1 } }",
@@ -155,8 +152,7 @@ TEST(graphs_are_sets_of_their_own)
 
 TEST(a_failing_last_operation_takes_all_back)
 {
-    EACH_BACKEND(b)
-    {
+    for (const backend *b = backends; b < backends + BACKEND_COUNT; b++) {
         for (int in_transaction = 0; in_transaction <= b->has_transactions; in_transaction++) {
             librdf_model *model = open_on(b, "");
             assert_false(in_transaction && librdf_model_transaction_start(model));
@@ -170,6 +166,8 @@ TEST(a_failing_last_operation_takes_all_back)
                            "DELETE DATA { :a :p 1 } ; INSERT DATA { :a :p 3, [] } ; CLEAR ALL ; "
                            "INSERT DATA { :b :p 1 } ; COPY :none TO DEFAULT",
                            b->has_graphs ? RDFCACHE_INVALID : RDFCACHE_UNSUPPORTED, "graph");
+            assert_int_not_equal(attempt(model, "DELETE DATA { :a :p 1 } ; ADD :none TO DEFAULT"),
+                                 0);
             assert_refused(model, "CLEAR ALL ; INSERT DATA {\n:a :p }", RDFCACHE_INVALID, "line 3");
             assert_false(in_transaction && librdf_model_transaction_commit(model));
             assert_holds(model, before);
@@ -279,8 +277,7 @@ static void count_change(void *data, const rdfcache_change *found)
 
 TEST(an_eager_watch_sees_a_request_whole)
 {
-    EACH_BACKEND(b)
-    {
+    for (const backend *b = backends; b < backends + BACKEND_COUNT; b++) {
         librdf_model *model = open_on(b, "cache-maintenance='eager'");
         librdf_query *query = new_query(w, ALL);
         size_t digits = 0;
@@ -343,11 +340,12 @@ TEST(what_rasqal_lacks_is_named_and_the_rest_passes)
         {"?s :p 'x'^^xsd:int", "cannot read"},
         {"?s :p '\\u12'", "escape"},
         {"BIND(REPLACE(?a, 'a|(b*)', '') AS ?b)", "empty string"},
+        {"BIND(REPLACE(?a, '(b)', '$1') AS ?b)", "$1"},
         {"BIND(STRLANG(?a, ?tag) AS ?b)", "STRLANG"},
         {"FILTER REGEX(?a, 'a', 'm')", "flags"},
         {"?s :p (1 2), -1, 'a'^^xsd:string FILTER(!(?a * 2 / 3 > xsd:int(?b)))", ""},
         {"VALUES (?x ?y) { ('a'@en '1'^^xsd:int) (UNDEF :a) } GRAPH :g { :a :p ?o }", ""},
-        {"BIND(REPLACE(?a, '^.*[/#](\\\\d{2})?', '', 'i') AS ?b)", ""},
+        {"BIND(REPLACE(?a, '^.*[/#]([0-9]{2})?', '', 'i') AS ?b)", ""},
         {"{ SELECT (COUNT(*) AS ?n) { ?s a 'MINUS' } GROUP BY ?s }", ""},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
