@@ -125,3 +125,12 @@ executable('benchmarks', 'bench/bsbm.c', 'bench/checking.c', 'bench/main.c', 'be
   'bench/maintenance.c', 'bench/scale.c', dependencies: from_outside + [maths],
   objects: core.extract_objects('schedule/adaptive.c', 'schedule/prior.c', 'schedule/ranking.c',
     'schedule/track.c'))
+
+# These link the core, so they must not load the plugin.
+inside_env = leaky_env + {'REDLAND_MODULE_PATH': redland_module_dir}
+test('w3c-update', executable('w3c_update', 'conformance/w3c_update.c', dependencies: from_inside),
+  suite: 'conformance', env: inside_env, timeout: 600)
+test('update', executable('update', 'integration/update.c', dependencies: from_inside + [cmocka]),
+  suite: 'integration', env: inside_env, timeout: 600)
+test('update-outside', python, args: files('outside/update.py'), suite: 'outside', env: inside_env,
+  depends: command, timeout: 300)
