@@ -2,6 +2,7 @@
 
 #include "redland/hook.h"
 #include "redland/live.h"
+#include "update/lens.h"
 
 librdf_query *query_of_request(librdf_world *world, const query_request *request)
 {
@@ -14,7 +15,8 @@ librdf_query *query_of_request(librdf_world *world, const query_request *request
     return query;
 }
 
-static rdfcache_status run(shadow *s, bool is_cacheable, buffer *result, problem *why)
+static rdfcache_status run(shadow *s, lens *through, bool is_cacheable, buffer *result,
+                           problem *why)
 {
     uint64_t started = clock_ns();
     if (query_key_make(&s->request, &s->key, why) == RDFCACHE_NO_MEMORY)
@@ -22,6 +24,8 @@ static rdfcache_status run(shadow *s, bool is_cacheable, buffer *result, problem
     rdfcache_status status = hook_plan(s, true, why);
     if (status && status != RDFCACHE_UNCACHEABLE)
         return status;
+    if (through)
+        lens_mark_ground(through, context_of(s->own)->parse);
     s->live.cost = clock_ns() - started;
     s->live.skips_store = status || !is_cacheable;
     log_watch watch;
@@ -47,26 +51,26 @@ rdfcache_status evaluate(cache *c, const query_request *request, bool is_cacheab
                          buffer *result, problem *why)
 {
     rdfcache_status status =
-        evaluate_on(c, c->model, cache_largest_answer(c), request, is_cacheable, l, result, why);
+        evaluate_on(c, &(evaluation_setup){c->model, cache_largest_answer(c), NULL}, request,
+                    is_cacheable, l, result, why);
     return status == RDFCACHE_TOO_LARGE ? FAIL(why, status,
                                                "its result is larger than cache-max-result, or "
                                                "than a tenth or so of cache-size")
                                         : status;
 }
 
-rdfcache_status evaluate_on(cache *c, librdf_model *model, size_t limit,
-                            const query_request *request, bool is_cacheable, lookup *l,
-                            buffer *result, problem *why)
+rdfcache_status evaluate_on(cache *c, const evaluation_setup *setup, const query_request *request,
+                            bool is_cacheable, lookup *l, buffer *result, problem *why)
 {
     librdf_query *query = query_of_request(c->world, request);
-    shadow *s = query && model ? shadow_new(c, model, query) : NULL;
+    shadow *s = query && setup->model ? shadow_new(c, setup->model, query) : NULL;
     rdfcache_status status = s ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
     if (s) {
         s->request.has_slice = request->has_slice;
         s->request.slice = request->slice;
-        s->live.limit = limit;
+        s->live.limit = setup->limit;
         s->lookup = *l;
-        status = run(s, is_cacheable, result, why);
+        status = run(s, setup->lens, is_cacheable, result, why);
         *l = s->lookup;
         s->lookup = (lookup){0};
         shadow_free(s);

@@ -11,11 +11,14 @@
 rdfcache_status evaluate(cache *c, const query_request *request, bool is_cacheable, lookup *l,
                          buffer *result, problem *why);
 
-/// The same on `model`, which may be a view of the cache's, and with a result of up to `limit`
-/// bytes.
-rdfcache_status evaluate_on(cache *c, librdf_model *model, size_t limit,
-                            const query_request *request, bool is_cacheable, lookup *l,
-                            buffer *result, problem *why);
+typedef struct {
+    librdf_model *model; ///< the cache's, or a view of it
+    size_t limit;        ///< of the result, in bytes
+    struct lens *lens;   ///< that view's, or NULL
+} evaluation_setup;
+
+rdfcache_status evaluate_on(cache *c, const evaluation_setup *setup, const query_request *request,
+                            bool is_cacheable, lookup *l, buffer *result, problem *why);
 
 /// A query of the request's language, text and base; NULL if memory ran out.
 librdf_query *query_of_request(librdf_world *world, const query_request *request);

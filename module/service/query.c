@@ -6,6 +6,7 @@
 #include "service/reading.h"
 #include "service/turns.h"
 #include "service/writing.h"
+#include "update/lens.h"
 #include "update/view.h"
 
 typedef struct {
@@ -55,7 +56,8 @@ static rdfcache_status ask_endpoint(asking *a, problem *why)
 {
     cache *c = a->cache;
     uint64_t epoch = a->turn.service->epoch;
-    remote_call call = {.question.text = a->question->text, .key = &a->key, .lookup = &a->lookup};
+    remote_call call = {
+        .question.text = a->reading.text.data, .key = &a->key, .lookup = &a->lookup};
     rdfcache_status status = remote_look_up(c, &call, why);
     bool is_cacheable = call.outcome != LOOKUP_UNAVAILABLE;
     if (!status && !call.is_hit)
@@ -75,13 +77,19 @@ static rdfcache_status compute(asking *a, const query_request *request, bool sto
 {
     cache *c = a->cache;
     lookup *l = &a->lookup;
-    bool has_view = names_a_dataset(&a->reading.dataset);
-    librdf_model *model = has_view ? view_new(c, &a->reading.dataset) : c->model;
+    lens ground = {.world = c->world, .keeps_literals = true};
+    bool is_whole_store = !names_a_dataset(&a->reading.dataset);
+    view_plan seen = {a->reading.dataset, is_whole_store, is_whole_store, is_whole_store, &ground};
+    evaluation_setup setup = {c->model, a->turn.service->settings.max_answer, NULL};
+    if (needs_view(&a->reading))
+        setup = (evaluation_setup){view_of_plan(c, &seen), setup.limit, &ground};
     uint64_t started = clock_ns();
-    rdfcache_status status = evaluate_on(c, model, a->turn.service->settings.max_answer, request,
-                                         stores, l, &a->computed, why);
-    if (has_view)
-        librdf_free_model(model);
+    rdfcache_status status = evaluate_on(c, &setup, request, stores, l, &a->computed, why);
+    if (!status && ground.failed)
+        status = FAIL_NO_MEMORY(why);
+    if (setup.lens)
+        librdf_free_model(setup.model);
+    lens_free(&ground);
     l->head = (answer_head){.computed_at = l->began_at, .cost = clock_ns() - started};
     return status && stop_has_come(&c->origin.stop) ? turn_time_out(&a->turn, why) : status;
 }
@@ -92,13 +100,13 @@ static rdfcache_status ask_backend(asking *a, problem *why)
     lookup *l = &a->lookup;
     uint64_t epoch = a->turn.service->epoch;
     query_request request = {
-        .language = "sparql", .text = a->question->text, .base = a->question->base};
+        .language = "sparql", .text = a->reading.text.data, .base = a->question->base};
     rdfcache_status status = query_key_make(&request, &a->key, why);
     if (status == RDFCACHE_NO_MEMORY)
         return status;
     bool is_steady = lookup_begin(c, l, a->key.id) && !status;
-    // The library's entries are Redland's answers, which ignore the dataset.
-    bool stores = is_steady && !names_a_dataset(&a->reading.dataset);
+    // The library's entries are Redland's own answers.
+    bool stores = is_steady && !needs_view(&a->reading);
     lookup_outcome found = stores      ? lookup_find(c, l)
                            : is_steady ? LOOKUP_ABSENT
                                        : LOOKUP_UNAVAILABLE;
@@ -176,23 +184,17 @@ static rdfcache_status answer(asking *a, problem *why)
 rdfcache_status rdfcache_service_query(rdfcache_service *s, const service_question *question,
                                        service_reply *reply, problem *why)
 {
-    // rasqal refuses a comment that the text ends in.
-    service_question ended = *question;
-    buffer text = {0};
-    buffer_printf(&text, "%s%s", question->text, s->own_endpoint ? "" : "\n");
-    ended.text = buffer_text(&text);
-    asking a = {.cache = s->cache, .question = &ended, .reply = reply};
+    asking a = {.cache = s->cache, .question = question, .reply = reply};
     rdfcache_status status = turn_begin(s, &a.turn, why);
     log_watch quiet;
     log_watch_begin(&quiet, a.cache->world, true);
     if (!status)
-        status = text.failed ? FAIL_NO_MEMORY(why) : answer(&a, why);
+        status = answer(&a, why);
     (void)log_watch_end(&quiet);
     turn_end(&a.turn);
     forget_lookup(&a);
     buffer_free(&a.computed);
     query_reading_free(&a.reading);
-    buffer_free(&text);
     return status;
 }
 

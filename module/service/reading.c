@@ -4,6 +4,7 @@
 #include "query/lexer.h"
 #include "redland/evaluate.h"
 #include "update/lacking.h"
+#include "update/values.h"
 
 #include <stdlib.h>
 
@@ -84,7 +85,7 @@ static rdfcache_status take_parse(rasqal_query *parse, query_reading *out, probl
 static rdfcache_status parse(cache *c, const service_question *question, query_reading *out,
                              problem *why)
 {
-    query_request request = {.language = "sparql", .text = question->text, .base = question->base};
+    query_request request = {.language = "sparql", .text = out->text.data, .base = question->base};
     librdf_query *query = query_of_request(c->world, &request);
     if (!query)
         return FAIL_NO_MEMORY(why);
@@ -123,9 +124,19 @@ static rdfcache_status check_graphs(cache *c, const char *const *names, size_t c
 rdfcache_status read_query(cache *c, const service_question *question, bool may_fetch,
                            query_reading *out, problem *why)
 {
+    if (c->endpoint) {
+        buffer_add_span(&out->text, span_of(question->text));
+    } else {
+        values_write_in_full(question->text, &out->text);
+        // rasqal refuses a comment that the text ends in.
+        buffer_add_byte(&out->text, '\n');
+    }
+    const char *text = buffer_text(&out->text);
+    if (out->text.failed)
+        return FAIL_NO_MEMORY(why);
     if (c->endpoint)
         return read_remote(question, may_fetch, out, why);
-    rdfcache_status status = lacking_check(question->text, why);
+    rdfcache_status status = lacking_check(text, &out->has_ground, why);
     if (status || (status = parse(c, question, out, why)))
         return status;
     const rdfcache_dataset *dataset = &out->dataset;
@@ -137,6 +148,7 @@ rdfcache_status read_query(cache *c, const service_question *question, bool may_
 
 void query_reading_free(query_reading *doomed)
 {
+    buffer_free(&doomed->text);
     buffer_free(&doomed->names);
     for (size_t list = 0; list < COUNT_OF(doomed->graphs); list++) {
         for (size_t i = 0; i < doomed->graphs[list].size / sizeof(char *); i++)

@@ -7,8 +7,10 @@
 
 /// Start it zeroed.
 typedef struct {
+    buffer text; ///< to run
     bool is_graph;
-    buffer names;             ///< strings: the variables that it selects
+    bool has_ground; ///< a pattern with no variable inside GRAPH, which Redland looks for in all
+    buffer names;    ///< strings: the variables that it selects
     rdfcache_dataset dataset; ///< the question's, or else that of FROM
     buffer graphs[2];         ///< of strings from malloc, for that
 } query_reading;
@@ -21,6 +23,12 @@ rdfcache_status read_query(cache *c, const service_question *question, bool may_
 static inline bool names_a_dataset(const rdfcache_dataset *dataset)
 {
     return dataset->default_count || dataset->named_count;
+}
+
+/// Whether Redland by itself would give another answer, so that it is run on a view.
+static inline bool needs_view(const query_reading *r)
+{
+    return r->has_ground || names_a_dataset(&r->dataset);
 }
 
 void query_reading_free(query_reading *doomed);

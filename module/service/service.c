@@ -126,24 +126,21 @@ rdfcache_status rdfcache_service_watch(rdfcache_service *s, const char *name, co
 {
     turn t;
     query_reading reading = {0};
-    buffer ended = {0};
-    buffer_printf(&ended, "%s%s", text, s->own_endpoint ? "" : "\n");
-    service_question question = {.text = buffer_text(&ended), .base = base};
+    service_question question = {.text = text, .base = base};
     rdfcache_status status = turn_begin(s, &t, why);
     if (!status)
-        status = ended.failed
-                     ? FAIL_NO_MEMORY(why)
-                     : read_query(s->cache, &question, s->settings.may_fetch, &reading, why);
-    if (!status && names_a_dataset(&reading.dataset))
-        status = FAIL(why, RDFCACHE_UNSUPPORTED, "a watch cannot have FROM; write GRAPH instead");
-    query_request request = {.language = "sparql", .text = question.text, .base = base};
+        status = read_query(s->cache, &question, s->settings.may_fetch, &reading, why);
+    if (!status && needs_view(&reading))
+        status = FAIL(why, RDFCACHE_UNSUPPORTED,
+                      "a watch cannot have FROM, or a pattern with no variable inside GRAPH; write "
+                      "GRAPH, with a variable in each pattern");
+    query_request request = {.language = "sparql", .text = reading.text.data, .base = base};
     if (!status)
         status = upkeep_add_watch(
             s->cache, watch_new(name, &request, (audience){.listener = listener, .data = data}),
             why);
     turn_end(&t);
     query_reading_free(&reading);
-    buffer_free(&ended);
     return status;
 }
 

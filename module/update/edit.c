@@ -147,8 +147,9 @@ rdfcache_status edit_end(edit *e)
 static bool can_use(edit *e, const term *graph)
 {
     if (graph->kind != TERM_NONE && !e->cache->origin.has_graphs)
-        EDIT_FAIL(e, RDFCACHE_UNSUPPORTED,
-                  "this store has no named graphs; use sqlite, or hashes with contexts='yes'");
+        EDIT_FAIL(
+            e, RDFCACHE_UNSUPPORTED,
+            "this store has no named graphs; use sqlite, forest, or hashes with contexts='yes'");
     return edit_goes_on(e);
 }
 

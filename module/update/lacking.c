@@ -51,6 +51,7 @@ typedef struct {
     buffer prefixes, iri, value;
     size_t links, patterns;
     bool is_update;
+    bool *has_ground;
     problem *why;
 } walk;
 
@@ -180,7 +181,10 @@ static rdfcache_status take_term(walk *w, bool is_ground)
     } else if (f->place == AT_OBJECT) {
         w->patterns++;
         // Redland would look for it in every graph.
-        if (f->is_in_graph && !w->is_update && is_ground && f->is_ground[0] && f->is_ground[1])
+        bool is_lost = f->is_in_graph && is_ground && f->is_ground[0] && f->is_ground[1];
+        if (is_lost && w->has_ground)
+            *w->has_ground = true;
+        else if (is_lost && !w->is_update)
             return FAIL_LACKING(w->why, "a triple pattern with no variable inside GRAPH",
                                 "put a variable in it, and test that with FILTER");
     }
@@ -315,10 +319,11 @@ static rdfcache_status step(walk *w)
     return !status && f->kind == IN_GROUP ? step_in_group(w) : status;
 }
 
-static rdfcache_status check(const char *text, bool is_update, problem *why)
+static rdfcache_status check(const char *text, bool is_update, bool *has_ground, problem *why)
 {
     walk w = {.cursor = text, .rasqal_cursor = text, .is_update = is_update, .why = why};
     rdfcache_status status = RDFCACHE_OK;
+    w.has_ground = has_ground;
     w.top = w.frames;
     while (!status && (w.now = token_next(&w.cursor)).kind != TOKEN_END) {
         status = token_check(w.now, why);
@@ -340,12 +345,12 @@ static rdfcache_status check(const char *text, bool is_update, problem *why)
     return status;
 }
 
-rdfcache_status lacking_check(const char *text, problem *why)
+rdfcache_status lacking_check(const char *text, bool *has_ground, problem *why)
 {
-    return check(text, false, why);
+    return check(text, false, has_ground, why);
 }
 
 rdfcache_status lacking_check_where(const char *text, problem *why)
 {
-    return check(text, true, why);
+    return check(text, true, NULL, why);
 }

@@ -100,7 +100,7 @@ librdf_node *lens_show(lens *l, librdf_node *node)
     term value = term_of_node(node);
     bool has_nul = value.text.size && memchr(value.text.data, 0, value.text.size);
     digest key;
-    if (value.kind != TERM_LITERAL || (!has_nul && !may_be_respelt(&value)))
+    if (l->keeps_literals || value.kind != TERM_LITERAL || (!has_nul && !may_be_respelt(&value)))
         return node_copy(node);
     if (has_nul || !key_when_respelt(l, node, &key))
         return show_opaque(l, node);

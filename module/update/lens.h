@@ -11,6 +11,7 @@
 
 typedef struct lens {
     librdf_world *world; ///< the rest starts zeroed
+    bool keeps_literals; ///< as rasqal has them, for a query
     table spellings;
     buffer ground;
     bool failed;            ///< memory ran out

@@ -1,5 +1,6 @@
 #include "update/view.h"
 
+#include "origin/plain_storage.h"
 #include "result/grid.h"
 #include "update/cursor.h"
 #include "update/lens.h"
@@ -10,7 +11,7 @@ typedef struct {
     cache *cache;
     lens *lens;
     table defaults, named; ///< librdf_node *, by the digest of the IRI
-    bool has_own_default, has_all_named;
+    bool has_own_default, has_all_as_default, has_all_named;
 } view;
 
 static view *view_in(librdf_storage *storage)
@@ -60,7 +61,7 @@ typedef struct {
 static bool is_in_graph(const matches *m)
 {
     const librdf_node *graph = m->at.nodes[GRAPH];
-    return !m->is_default ||
+    return !m->is_default || m->view->has_all_as_default ||
            (m->view->has_own_default ? !graph : graphs_hold(&m->view->defaults, graph));
 }
 
@@ -256,23 +257,6 @@ static librdf_iterator *get_contexts(librdf_storage *storage)
     return graphs;
 }
 
-static librdf_node *get_feature(librdf_storage *storage, librdf_uri *feature)
-{
-    if (!feature ||
-        strcmp((char *)librdf_uri_as_string(feature), LIBRDF_MODEL_FEATURE_CONTEXTS) != 0)
-        return NULL;
-    return librdf_new_node_from_literal(librdf_storage_get_world(storage), (const void *)"1", NULL,
-                                        0);
-}
-
-static int init(librdf_storage *storage, const char *name, librdf_hash *given)
-{
-    (void)name;
-    (void)given;
-    librdf_storage_set_instance(storage, calloc(1, sizeof(view)));
-    return !view_in(storage);
-}
-
 static void terminate(librdf_storage *storage)
 {
     view *v = view_in(storage);
@@ -283,18 +267,6 @@ static void terminate(librdf_storage *storage)
     free(v);
 }
 
-static int open_storage(librdf_storage *storage, librdf_model *model)
-{
-    (void)storage;
-    (void)model;
-    return 0;
-}
-
-static int close_storage(librdf_storage *storage)
-{
-    return open_storage(storage, NULL);
-}
-
 static int size(librdf_storage *storage)
 {
     (void)storage;
@@ -302,11 +274,8 @@ static int size(librdf_storage *storage)
 }
 
 static librdf_storage_factory factory = {
-    .version = LIBRDF_STORAGE_INTERFACE_VERSION,
-    .init = init,
+    PLAIN_STORAGE_METHODS,
     .terminate = terminate,
-    .open = open_storage,
-    .close = close_storage,
     .size = size,
     .contains_statement = contains_statement,
     .serialise = serialise,
@@ -314,7 +283,6 @@ static librdf_storage_factory factory = {
     .find_statements_in_context = find_for_caller,
     .context_serialise = context_serialise,
     .get_contexts = get_contexts,
-    .get_feature = get_feature,
 };
 
 static bool add_iris(librdf_world *world, const char *const *iris, size_t count, table *graphs)
@@ -331,22 +299,18 @@ static bool add_iris(librdf_world *world, const char *const *iris, size_t count,
 librdf_model *view_of_plan(cache *c, const view_plan *wanted)
 {
     const rdfcache_dataset *set = &wanted->dataset;
-    librdf_storage *storage = librdf_new_storage_from_factory(c->world, &factory, NULL, NULL);
-    if (!storage)
+    view *v = malloc(sizeof *v);
+    librdf_storage *storage = v ? plain_storage_new(c->world, &factory, v) : NULL;
+    if (!storage) {
+        free(v);
         return NULL;
-    view *v = view_in(storage);
+    }
     *v = (view){c, wanted->lens, .has_own_default = wanted->has_own_default,
+                .has_all_as_default = wanted->has_all_as_default,
                 .has_all_named = wanted->has_all_named};
     bool is_ready = add_iris(c->world, set->default_graphs, set->default_count, &v->defaults) &&
                     add_iris(c->world, set->named_graphs, set->named_count, &v->named);
     librdf_model *model = is_ready ? librdf_new_model(c->world, storage, NULL) : NULL;
     librdf_free_storage(storage);
     return model;
-}
-
-librdf_model *view_new(cache *c, const rdfcache_dataset *dataset)
-{
-    if (dataset && (dataset->default_count || dataset->named_count))
-        return view_of_plan(c, &(view_plan){.dataset = *dataset});
-    return view_of_plan(c, &(view_plan){.has_own_default = true, .has_all_named = true});
 }

@@ -6,19 +6,16 @@
 
 #include <rdfcache/update.h>
 
-/// A model that only reads, through `c->storage`. If `dataset` names none, its default graph holds
-/// the triples that are in no named graph. It copies `dataset`. NULL if memory ran out.
-/// A look-up that fails, or that `c->origin.stop` ends, counts in `c->failed_lookups`.
-librdf_model *view_new(cache *c, const rdfcache_dataset *dataset);
-
-/// What an update needs beyond that.
 typedef struct {
     rdfcache_dataset dataset;
-    bool has_own_default; ///< the triples in no named graph, in place of the dataset's
-    bool has_all_named;   ///< every graph of the store, likewise
-    struct lens *lens;    ///< may be NULL; it must outlive the model
+    bool has_own_default;    ///< the triples in no named graph, in place of the dataset's
+    bool has_all_as_default; ///< with that, those in every graph, as Redland has it
+    bool has_all_named;      ///< every graph of the store, likewise
+    struct lens *lens;       ///< may be NULL; it must outlive the model
 } view_plan;
 
+/// A model that only reads, through `c->storage`. It copies the dataset. NULL if memory ran out.
+/// A look-up that fails, or that `c->origin.stop` ends, counts in `c->failed_lookups`.
 librdf_model *view_of_plan(cache *c, const view_plan *wanted);
 
 #endif

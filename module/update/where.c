@@ -3,6 +3,7 @@
 #include "update/lacking.h"
 #include "update/lens.h"
 #include "update/tokens.h"
+#include "update/values.h"
 #include "update/view.h"
 
 #include <stdlib.h>
@@ -35,9 +36,9 @@ rdfcache_status where_prepare(cache *c, where_clause *where, problem *why)
     // rasqal gives no rows without a column.
     buffer_printf(&text, "SELECT %s WHERE ",
                   where->variable_count ? buffer_text(&where->variables) : "?unused");
-    buffer_add_span(&text, buffer_span(&where->group));
+    values_write_in_full(buffer_text(&where->group), &text);
     const char *query = buffer_text(&text);
-    rdfcache_status status = text.failed || where->variables.failed
+    rdfcache_status status = text.failed || where->variables.failed || where->group.failed
                                  ? FAIL_NO_MEMORY(why)
                                  : lacking_check_where(query, why);
     if (!status)

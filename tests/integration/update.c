@@ -311,7 +311,8 @@ TEST(whole_graphs_are_read_replaced_and_dropped)
     assert_int_equal(graph_read(c, EXAMPLE "g", 10, &bytes, &why), RDFCACHE_TOO_LARGE);
     assert_false(graph_read(c, EXAMPLE "g", SIZE_MAX, &bytes, &why));
     assert_true(result_open(buffer_span(&bytes), 0, &read) && read.summary.rows == 2);
-    librdf_model *view = view_new(c, &(rdfcache_dataset){0});
+    librdf_model *view =
+        view_of_plan(c, &(view_plan){.has_own_default = true, .has_all_named = true});
     assert_string_equal(answer(w, view, "ASK { ?s ?p ?o }"), "false\n");
     librdf_free_model(view);
     document.body = span_of("");
@@ -350,13 +351,14 @@ TEST(what_rasqal_lacks_is_named_and_the_rest_passes)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         problem why = {""};
-        rdfcache_status status = lacking_check(text(PROLOGUE "SELECT * { %s }", cases[i][0]), &why);
+        rdfcache_status status =
+            lacking_check(text(PROLOGUE "SELECT * { %s }", cases[i][0]), NULL, &why);
         assert_contains(why.text, cases[i][1]);
         assert_int_equal(status != RDFCACHE_OK, cases[i][1][0] != '\0');
     }
     char deep[200] = "ASK ";
     memset(deep + 4, '{', 100);
-    assert_int_equal(lacking_check(deep, &(problem){""}), RDFCACHE_INVALID);
+    assert_int_equal(lacking_check(deep, NULL, &(problem){""}), RDFCACHE_INVALID);
 }
 
 int main(void)
