@@ -1,0 +1,181 @@
+#include "server/exchange.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "server/answer.h"
+#include "server/reply.h"
+#include "server/words.h"
+
+static void set_once(exchange *x, const char **header, const char *value)
+{
+    x->repeats_header |= *header != NULL;
+    *header = value;
+}
+
+static void add_to_list(buffer *list, span value)
+{
+    if (list->size)
+        buffer_add_byte(list, ',');
+    buffer_add_span(list, value);
+}
+
+static enum MHD_Result read_header(void *data, enum MHD_ValueKind kind, const char *key,
+                                   size_t key_size, const char *text, size_t text_size)
+{
+    (void)kind;
+    exchange *x = data;
+    span name = {key, key_size}, value = {text, text_size};
+    if (text_is(name, "host"))
+        set_once(x, &x->claims.host, text);
+    else if (text_is(name, "accept"))
+        add_to_list(&x->accept, value);
+    else if (text_is(name, "content-type"))
+        set_once(x, &x->content_type, text);
+    else if (text_is(name, "content-length"))
+        set_once(x, &x->content_length, text);
+    else if (text_is(name, "if-none-match"))
+        add_to_list(&x->known_tags, value);
+    else if (text_is(name, "cache-control") || text_is(name, "pragma"))
+        x->recomputes |= find_word(value, span_of("no-cache")).size > 0;
+    else if (text_is(name, "origin"))
+        set_once(x, &x->claims.origin, text);
+    else if (text_is(name, "referer"))
+        set_once(x, &x->claims.referer, text);
+    else if (text_is(name, "sec-fetch-site"))
+        set_once(x, &x->claims.fetch_site, text);
+    else if (text_is(name, "authorization"))
+        set_once(x, &x->claims.authorization, text);
+    else if (text_is(name, "forwarded") || text_is(name, "x-forwarded-for") || text_is(name, "via"))
+        x->claims.is_forwarded = true;
+    return MHD_YES;
+}
+
+static http_method method_named(const char *name)
+{
+    static const char *const names[] = {"GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (strcmp(name, names[i]) == 0)
+            return 1U << i;
+    return METHOD_OTHER;
+}
+
+bool exchange_read_head(exchange *x, const char *method)
+{
+    x->method = method_named(method);
+    x->query_string = buffer_span(&x->target);
+    x->path = take_until(&x->query_string, '?');
+    return MHD_get_connection_values_n(x->connection, MHD_HEADER_KIND, read_header, x) >= 0 &&
+           !x->target.failed && !x->accept.failed && !x->known_tags.failed;
+}
+
+void exchange_reset(exchange *x)
+{
+    x->server->body_bytes -= x->body.size;
+    buffer_free(&x->body);
+    buffer_free(&x->parameters.pairs);
+    buffer_free(&x->graphs);
+    buffer_free(&x->graph);
+    answer_release(x->hit);
+    if (x->response)
+        MHD_destroy_response(x->response);
+    // These stay, so that a hit allocates nothing.
+    buffer target = x->target, accept = x->accept, known_tags = x->known_tags;
+    buffer_clear(&target);
+    buffer_clear(&accept);
+    buffer_clear(&known_tags);
+    *x = (exchange){.server = x->server,
+                    .connection = x->connection,
+                    .target = target,
+                    .accept = accept,
+                    .known_tags = known_tags};
+}
+
+void exchange_free(exchange *x)
+{
+    exchange_reset(x);
+    buffer_free(&x->target);
+    buffer_free(&x->accept);
+    buffer_free(&x->known_tags);
+}
+
+void exchange_add_site(const exchange *x, buffer *out)
+{
+    if (x->claims.host && *x->claims.host)
+        buffer_printf(out, "http://%s", x->claims.host);
+    else
+        buffer_printf(out, "%s", x->server->door.url);
+}
+
+service_format exchange_format(const exchange *x, media_kind kind)
+{
+    static const char *const names[] = {"format", "output", "results"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        service_format format =
+            media_named(span_of(form_next(&x->parameters, names[i], NULL)), kind);
+        if (format)
+            return format;
+    }
+    return media_negotiate(buffer_span(&x->accept), kind);
+}
+
+bool exchange_may(exchange *x, guard_act act)
+{
+    switch (guard_judge(&x->server->rules, &x->claims, act)) {
+    case GUARD_ALLOWED:
+        return true;
+    case GUARD_READ_ONLY:
+        reply_text(x, MHD_HTTP_FORBIDDEN, "the server is read-only; start it with --writable");
+        break;
+    case GUARD_OTHER_SITE:
+        reply_text(x, MHD_HTTP_FORBIDDEN,
+                   "another site's page may write or purge only with --cors and a token");
+        break;
+    case GUARD_NO_TOKEN_SET:
+        reply_text(x, MHD_HTTP_FORBIDDEN,
+                   "beyond loopback this needs a token; start the server with --token-file");
+        break;
+    case GUARD_WRONG_TOKEN:
+        reply_text(x, MHD_HTTP_UNAUTHORIZED,
+                   "the token is missing or wrong; send it as Authorization: Bearer TOKEN");
+        reply_header(x, "WWW-Authenticate", "Bearer realm=\"rdfcache\"");
+        break;
+    }
+    return false;
+}
+
+void exchange_suspend(exchange *x)
+{
+    x->suspended_at = clock_ns();
+    MHD_suspend_connection(x->connection);
+}
+
+void exchange_resume(exchange *x)
+{
+    MHD_resume_connection(x->connection);
+}
+
+bool exchange_is_overdue(const exchange *x)
+{
+    return clock_ns() - x->suspended_at > x->server->limits.time_limit;
+}
+
+static void run_task(void *data)
+{
+    exchange *x = data;
+    if (exchange_is_overdue(x))
+        reply_busy(x);
+    else
+        x->task(x);
+    exchange_resume(x);
+}
+
+void exchange_defer(exchange *x, lane_name name, void (*task)(exchange *x))
+{
+    x->task = task;
+    x->job = (lane_job){.run = run_task, .data = x};
+    exchange_suspend(x);
+    if (!lane_submit(x->server->lanes[name], &x->job)) {
+        reply_busy(x);
+        exchange_resume(x);
+    }
+}

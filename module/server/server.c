@@ -1,0 +1,120 @@
+#include "server/server.h"
+
+#include "base/clock.h"
+#include "server/clients.h"
+#include "server/kept.h"
+#include "server/routes.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#define SWEEP_INTERVAL (50 * MILLISECOND)
+
+enum {
+    RENEWAL_THREADS = 4
+};
+
+static void *sweep(void *data)
+{
+    server *s = data;
+    while (!s->is_closing) {
+        clients_cut(s, clock_ns());
+        streams_beat(s);
+        clock_sleep(SWEEP_INTERVAL);
+    }
+    return NULL;
+}
+
+static bool start_threads(server *s)
+{
+    const server_limits *limits = &s->limits;
+    // A renewal is a hit, and is never turned away.
+    s->lanes[LANE_RENEWAL] = lane_new(RENEWAL_THREADS, 2 * limits->max_connections);
+    s->lanes[LANE_QUERY] = lane_new(limits->workers, limits->max_queue);
+    s->lanes[LANE_WRITE] = lane_new(1, limits->max_queue);
+    s->lanes[LANE_REPORT] = lane_new(1, limits->max_queue);
+    for (int i = 0; i < LANE_COUNT; i++)
+        if (!s->lanes[i])
+            return false;
+    s->has_sweeper = pthread_create(&s->sweeper, NULL, sweep, s) == 0;
+    s->daemon = s->has_sweeper ? clients_start(s) : NULL;
+    return s->daemon != NULL;
+}
+
+static server *server_new(rdfcache_service *service, const listener *door, const guard_rules *rules,
+                          const server_limits *limits)
+{
+    server *s = malloc(sizeof *s);
+    if (!s)
+        return NULL;
+    *s = (server){
+        .service = service,
+        .rules = *rules,
+        .limits = *limits,
+        .door = *door,
+        .salt = digest_unique(),
+        .started_at = clock_ns(),
+        .clients.lock = PTHREAD_MUTEX_INITIALIZER,
+        .kept = {.lock = PTHREAD_MUTEX_INITIALIZER, .telling = PTHREAD_MUTEX_INITIALIZER},
+        .flights.lock = PTHREAD_MUTEX_INITIALIZER,
+        .streams.lock = PTHREAD_MUTEX_INITIALIZER,
+        .history.lock = PTHREAD_MUTEX_INITIALIZER,
+    };
+    buffer_printf(&s->endpoint, "%s/sparql", door->url);
+    buffer_add_byte(&s->endpoint, 0);
+    history_tick(s);
+    return s;
+}
+
+rdfcache_status server_start(rdfcache_service *service, const listener *door,
+                             const guard_rules *rules, const server_limits *limits, server **out,
+                             problem *why)
+{
+    server *s = server_new(service, door, rules, limits);
+    if (s && !s->endpoint.failed && start_threads(s)) {
+        *out = s;
+        return RDFCACHE_OK;
+    }
+    // libmicrohttpd closes the socket on some of its failures, and the command is about to exit.
+    if (!s || !s->has_sweeper)
+        (void)close(door->socket);
+    if (s)
+        server_free(s);
+    return FAIL(why, RDFCACHE_NO_MEMORY, "cannot start the server: out of memory or threads");
+}
+
+void server_tick(server *s)
+{
+    kept_tell_hits(s);
+    streams_reap(s);
+    rdfcache_service_tend(s->service);
+    history_tick(s);
+}
+
+bool server_drain(server *s)
+{
+    s->is_draining = true;
+    return s->open_requests == 0;
+}
+
+void server_hang_up(server *s)
+{
+    clients_cut(s, UINT64_MAX);
+}
+
+void server_free(server *s)
+{
+    s->is_closing = true;
+    if (s->has_sweeper)
+        pthread_join(s->sweeper, NULL);
+    // A thread of a lane may still be inside the call that resumed the last request.
+    for (int i = 0; i < LANE_COUNT; i++)
+        lane_free(s->lanes[i]);
+    if (s->daemon)
+        MHD_stop_daemon(s->daemon);
+    streams_reap(s);
+    kept_tell_hits(s);
+    kept_clear(s);
+    buffer_free(&s->endpoint);
+    free(s);
+}

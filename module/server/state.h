@@ -1,0 +1,89 @@
+/// What the parts of the server share.
+///
+/// libmicrohttpd's threads read requests and give the kept answers, and never wait. Any other
+/// request is suspended and goes to a lane. A sweeper thread minds the clocks of the connections,
+/// since the main thread's tick may be waiting for the service.
+#ifndef RDFCACHE_SERVER_STATE_H
+#define RDFCACHE_SERVER_STATE_H
+
+#include "base/table.h"
+#include "server/lane.h"
+#include "server/server.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+/// Work in one lane never queues behind that in another.
+typedef enum {
+    LANE_RENEWAL,
+    LANE_QUERY,
+    LANE_WRITE,
+    LANE_REPORT,
+    LANE_COUNT,
+} lane_name;
+
+enum {
+    HISTORY_LENGTH = 360,
+    STATUS_CLASSES = 6,
+    /// Request bodies together may take this many times the size of the largest. So may the
+    /// answers that are being sent.
+    LARGEST_AT_ONCE = 8,
+};
+
+typedef struct {
+    int64_t time, hits, misses, saved_microseconds;
+} history_sample;
+
+struct server {
+    // Fixed once the server has started.
+    rdfcache_service *service;
+    guard_rules rules;
+    server_limits limits;
+    listener door;
+    buffer endpoint; ///< the URL of /sparql, with a NUL
+    digest salt;     ///< for the keys of the kept answers
+    uint64_t started_at;
+    struct MHD_Daemon *daemon;
+    lane *lanes[LANE_COUNT];
+    pthread_t sweeper;
+    bool has_sweeper;
+
+    atomic_bool is_draining, is_closing;
+    _Atomic uint64_t open_requests, connection_count;
+    _Atomic uint64_t body_bytes, answer_bytes; ///< in memory now
+    _Atomic uint64_t writes;                   ///< raised before a write is acknowledged
+    _Atomic uint64_t responses[STATUS_CLASSES];
+
+    struct {
+        pthread_mutex_t lock;
+        struct client *list;
+    } clients;
+
+    struct {
+        pthread_mutex_t lock;
+        table answers;
+        uint64_t size;
+        buffer tallies; ///< of the hits that the service has not been told of
+        uint64_t round; ///< how often it has been told
+        pthread_mutex_t telling;
+    } kept;
+
+    struct {
+        pthread_mutex_t lock;
+        table waiting; ///< for each question under way, the requests that have joined it
+    } flights;
+
+    struct {
+        pthread_mutex_t lock;
+        struct stream *list;
+        uint64_t count, last_number;
+    } streams;
+
+    struct {
+        pthread_mutex_t lock;
+        history_sample samples[HISTORY_LENGTH]; ///< a ring
+        uint64_t count, sampled_at;
+    } history;
+};
+
+#endif
