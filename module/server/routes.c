@@ -80,7 +80,8 @@ static const path_rule *rule_for(span path)
         if (!span_starts_with(path, start))
             continue;
         span rest = span_from(path, start.size);
-        if (!rest.size || (rest.data[0] == '/' && (rest.size == 1 || rules[i].has_children)))
+        bool is_below = span_starts_with(rest, span_of("/"));
+        if (!rest.size || (is_below && (rest.size == 1 || rules[i].has_children)))
             return &rules[i];
     }
     return NULL;
