@@ -12,6 +12,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #define DEFAULT_ADDRESS "127.0.0.1:8642"
 
@@ -152,6 +153,14 @@ static exit_code reserve_files(const server_limits *limits)
                     needed);
 }
 
+static bool block_signals(sigset_t *ends, problem *why)
+{
+    if (sigemptyset(ends) || sigaddset(ends, SIGINT) || sigaddset(ends, SIGTERM) ||
+        pthread_sigmask(SIG_BLOCK, ends, NULL) || signal(SIGPIPE, SIG_IGN) == SIG_ERR)
+        return FAIL(why, false, "cannot wait for signals");
+    return true;
+}
+
 static bool is_signalled(const sigset_t *ends, uint64_t wait)
 {
     return sigtimedwait(ends, NULL, &(struct timespec){0, (long)wait}) >= 0;
@@ -168,41 +177,48 @@ static void run_until_signalled(server *s, const server_limits *limits, const si
             server_hang_up(s);
 }
 
-static exit_code serve(rdfcache_service *service, serve_settings *settings)
+/// It takes over the listener's socket.
+static exit_code serve(workspace *w, serve_settings *settings)
 {
+    const server_limits *limits = &settings->limits;
+    const service_settings engine = {.time_limit = limits->time_limit,
+                                     .max_answer = limits->max_answer,
+                                     .may_fetch = w->args->values[FLAG_ALLOW_FETCH] != NULL};
+    rdfcache_service *service = rdfcache_service_new(w->model, &engine);
+    problem why = {"out of memory"};
+    server *s = NULL;
     sigset_t ends;
-    if (sigemptyset(&ends) || sigaddset(&ends, SIGINT) || sigaddset(&ends, SIGTERM) ||
-        pthread_sigmask(SIG_BLOCK, &ends, NULL) || signal(SIGPIPE, SIG_IGN) == SIG_ERR)
-        return COMPLAIN(EXIT_FAILED, "cannot wait for signals");
-    problem why;
-    server *s;
-    if (listener_open(&settings->door, &why) ||
-        server_start(service, &settings->door, &settings->rules, &settings->limits, &s, &why))
-        return COMPLAIN(EXIT_FAILED, "%s", why.text);
-    say("serving %s/sparql (%s)", settings->door.url,
-        settings->rules.is_writable ? "writable" : "read-only");
-    run_until_signalled(s, &settings->limits, &ends);
-    server_free(s);
-    return EXIT_OK;
+    if (!service || !block_signals(&ends, &why))
+        (void)close(settings->door.socket);
+    else if (!server_start(service, &settings->door, &settings->rules, limits, &s, &why))
+        say("serving %s/sparql (%s)", settings->door.url,
+            settings->rules.is_writable ? "writable" : "read-only");
+    exit_code code = s ? EXIT_OK : COMPLAIN(EXIT_FAILED, "%s", why.text);
+    if (s) {
+        run_until_signalled(s, limits, &ends);
+        server_free(s);
+    }
+    if (service)
+        rdfcache_service_free(service);
+    return code;
 }
 
 exit_code run_serve(workspace *w)
 {
     serve_settings settings = {0};
+    problem why;
+    // A store can take minutes to load, so all else that can fail comes first.
     exit_code code = read_settings(w->args, &settings);
     if (!code)
         code = reserve_files(&settings.limits);
-    if (!code) {
-        // What Redland says from here on is about no file.
-        w->reading = NULL;
-        rdfcache_service *service = rdfcache_service_new(
-            w->model, &(service_settings){.time_limit = settings.limits.time_limit,
-                                          .max_answer = settings.limits.max_answer,
-                                          .may_fetch = w->args->values[FLAG_ALLOW_FETCH] != NULL});
-        code = service ? serve(service, &settings) : COMPLAIN(EXIT_FAILED, "out of memory");
-        if (service)
-            rdfcache_service_free(service);
-    }
+    if (!code && listener_open(&settings.door, &why))
+        code = COMPLAIN(EXIT_FAILED, "%s", why.text);
+    if (!code && (code = workspace_open(w, w->args)))
+        (void)close(settings.door.socket);
+    // What Redland says from here on is about no file.
+    w->reading = NULL;
+    if (!code)
+        code = serve(w, &settings);
     buffer_free(&settings.token);
     return code;
 }
