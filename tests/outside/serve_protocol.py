@@ -1,0 +1,292 @@
+"""What `rdfcache serve` says to clients that behave."""
+import json
+import re
+import socket
+import time
+import unittest
+
+from serving import FORM, GRAPHS, Serving, adding, rows, target
+from support import TITLES, eventually, servers
+
+try:
+    import SPARQLWrapper
+except ImportError:
+    SPARQLWrapper = None
+
+BOTH = ["Dune", "Solaris"]
+CONSTRUCT = "CONSTRUCT { ?b <urn:called> ?t } WHERE { ?b <http://example.org/title> ?t }"
+JSON, XML = "application/sparql-results+json", "application/sparql-results+xml"
+
+
+class Queries(Serving):
+    def setUp(self):
+        super().setUp()
+        self.server = self.serve("-D", "books.ttl", "--writable")
+
+    def test_get_head_and_both_posts_share_an_entry(self):
+        first = self.server.query(TITLES)
+        self.assertEqual((first.values, first.headers["Cache-Status"]),
+                         (BOTH, "rdfcache; fwd=miss; stored"))
+        for _ in range(2):
+            for body, kind in ((target(query=TITLES).partition("?")[2], FORM),
+                               (TITLES, 'Application/SPARQL-Query; charset="UTF-8"')):
+                posted = self.server.request("POST", "/sparql", body, content_type=kind)
+                self.assertEqual((posted.values, posted.outcome), (BOTH, "hit"))
+        head = self.server.request("HEAD", target(query=TITLES))
+        self.assertEqual((head.outcome, int(head.headers["Content-Length"])),
+                         ("hit", len(first.body)))
+        other = self.server.request("POST", "/sparql", TITLES + " LIMIT 1",
+                                    content_type='Application/SPARQL-Query; charset="UTF-8"')
+        self.assertEqual(other.values, ["Dune"])
+
+    def test_negotiation(self):
+        browser = "text/html,application/xml;q=0.9,*/*;q=0.8"
+        for text, accept, expected in (
+                (TITLES, "*/*", JSON), (TITLES, XML, XML), (TITLES, browser, XML),
+                (TITLES, "text/*", "text/csv"), (TITLES, "application/json", JSON),
+                (TITLES, "text/csv;q=0.5, TEXT/Tab-Separated-Values", "text/tab-separated-values"),
+                (TITLES, f"*/*, {JSON};q=0", XML), (TITLES, "*/*, text/csv", "text/csv"),
+                (TITLES, "text/html, *; q=.2", JSON), (TITLES, f"text/turtle, {XML};q=0.001", XML),
+                (CONSTRUCT, "*/*", "text/turtle"), (CONSTRUCT, browser, "application/rdf+xml"),
+                (CONSTRUCT, f"{JSON}, application/n-triples;q=0.1", "application/n-triples")):
+            with self.subTest(accept):
+                response = self.expect(self.server.query(text, accept=accept), 200, "Solaris")
+                self.assertEqual(response.headers.get_content_type(), expected)
+                self.assertEqual(response.headers["Vary"], "Accept")
+        for text, accept in ((TITLES, "text/turtle"), (CONSTRUCT, JSON), (TITLES, "*/*;q=0")):
+            self.expect(self.server.query(text, accept=accept), 406, "text/csv")
+        named = self.server.get(target(query=TITLES, output="csv"), accept=JSON)
+        self.assertEqual(named.text.split(), ["t", *BOTH])
+
+    def test_wrong_requests(self):
+        self.expect(self.server.query("SELECT ?t {"), 400, "syntax error")
+        self.expect(self.server.query("ASK { ?s <urn:a>+ ?o }"), 501, "path")
+        for path in (target(query=[TITLES, TITLES]), target(update=adding("Emma")),
+                     target(query=TITLES, using_graph_uri="urn:g"),
+                     target(query=TITLES, default_graph_uri="urn:a> <urn:b"),
+                     target(query=TITLES) + "%00", target(query=TITLES) + "%23%C0%80",
+                     target(query=TITLES) + "%2"):
+            self.expect(self.server.get(path), 400)
+        for status, kind, body in (
+                (415, "text/plain", TITLES), (415, FORM + ";charset=utf-16", "query=ASK{}"),
+                (400, FORM, ""), (400, FORM, "query=ASK{}&update=CLEAR+ALL"),
+                (400, "application/sparql-query", "ASK {}\0"),
+                (400, "application/sparql-update", b"CLEAR ALL #\xff")):
+            self.expect(self.server.request("POST", "/sparql", body, content_type=kind), status)
+        refused = self.expect(self.server.request("PUT", target(query=TITLES)), 405)
+        self.assertEqual(refused.headers["Allow"], "GET, HEAD, POST, OPTIONS")
+        self.expect(self.server.get("/sparqlx"), 404)
+        self.assertEqual(self.server.query(TITLES).values, BOTH)
+
+    def test_the_tag_lasts_as_long_as_the_answer(self):
+        first = self.server.query(TITLES)
+        tag = first.headers["ETag"]
+        self.assertRegex(tag, '^W/"[0-9a-f]+"$')
+        self.assertEqual(first.headers["Cache-Control"], "no-cache")
+        self.assertNotEqual(self.server.query(TITLES, accept=XML).headers["ETag"], tag)
+        self.expect(self.server.update("INSERT DATA { <urn:a> <urn:b> 1 }"), 204)
+        same = self.server.query(TITLES, if_none_match=f'"other", {tag[2:]}')
+        self.assertEqual((same.status, same.outcome, same.headers["ETag"]), (304, "hit", tag))
+        forced = self.server.query(TITLES, if_none_match=tag, cache_control="max-age=0, no-cache")
+        self.assertEqual((forced.status, forced.outcome), (304, "fwd=request"))
+        self.expect(self.server.request("POST", "/sparql", "update=" + adding("Emma"),
+                                        content_type=FORM), 204)
+        self.assertEqual(self.server.query(TITLES, if_none_match=tag).values,
+                         ["Dune", "Emma", "Solaris"])
+
+    def test_a_304_leaves_the_connection_usable(self):
+        tag = self.server.query(TITLES).headers["ETag"]
+        with self.server.connect() as client:
+            client.sendall(f"GET {target(query=TITLES)} HTTP/1.1\r\nHost: localhost\r\n"
+                           f"If-None-Match: {tag}\r\n\r\nGET /health HTTP/1.1\r\n"
+                           "Host: localhost\r\nConnection: close\r\n\r\n".encode())
+            with client.makefile("rb") as replies:
+                parts = replies.read().split(b"\r\n\r\n")
+        self.assertEqual([part[:12] for part in parts], [b"HTTP/1.1 304", b"HTTP/1.1 200", b"ok\n"])
+
+    def test_the_age_of_a_kept_answer_grows(self):
+        self.assertEqual(self.server.query(TITLES).headers["Age"], "0")
+        eventually(lambda: self.server.query(TITLES).headers["Age"] != "0")
+
+    def test_a_random_answer_is_not_kept(self):
+        first, second = (self.server.query("SELECT (STRUUID() AS ?t) {}") for _ in range(2))
+        self.assertEqual(second.outcome, "fwd=bypass")
+        self.assertNotEqual(first.values, second.values)
+
+    def test_roqet_rapper_and_curl(self):
+        done = self.run_program("roqet", "-q", "-p", self.server.url, "-r", "csv", "-e", TITLES)
+        self.assertEqual(done.stdout.split(), ["t", *BOTH])
+        for syntax in ("turtle", "rdfxml", "ntriples", "guess"):
+            done = self.run_program("rapper", "-q", "-i", syntax,
+                                    self.server.origin + "/data?default")
+            self.assertEqual(len(done.stdout.splitlines()), 6, syntax)
+            done = self.run_program("rapper", "-q", "-i", syntax, self.server.url)
+            self.assertIn(f"#endpoint> <{self.server.url}>", done.stdout)
+            self.assertIn("#SPARQL11Update>", done.stdout)
+        curl = ["curl", "-sSf", self.server.url, "--data-urlencode"]
+        self.run_program(*curl, "update=" + adding("Émile"))
+        done = self.run_program(*curl, "query=" + TITLES, "-H", "Accept: text/csv",
+                                "-H", "Transfer-Encoding: chunked", "-H", "Expect: 100-continue")
+        self.assertEqual(set(done.stdout.split()), {"t", *BOTH, "Émile"})
+
+    @unittest.skipUnless(SPARQLWrapper, "SPARQLWrapper is not installed")
+    def test_sparqlwrapper(self):
+        def ask(text, kind, method="GET"):
+            client = SPARQLWrapper.SPARQLWrapper(self.server.url, returnFormat=kind)
+            client.setQuery(text)
+            client.setMethod(method)
+            return client.query()
+        ask(adding("Emma"), "json", "POST")
+        self.assertEqual(len(ask(TITLES, "json").convert()["results"]["bindings"]), 3)
+        self.assertEqual(len(ask(TITLES, "xml", "POST").convert().getElementsByTagName("result")),
+                         3)
+        self.assertIn(b'"Emma"', ask(TITLES, "tsv").convert())
+        self.assertEqual(len(ask(CONSTRUCT, "xml").convert()), 3)
+        with self.assertRaises(SPARQLWrapper.SPARQLExceptions.QueryBadFormed):
+            ask("SELECT {", "json")
+
+    def test_a_watch_tells_each_change(self):
+        with self.server.watch(TITLES) as events:
+            self.assertEqual(events.response.headers["Content-Type"], "text/event-stream")
+            self.assertEqual(len(next(events)["added"]), 2)
+            self.server.update(adding("Emma"))
+            self.assertEqual(next(events)["added"], [{"t": {"type": "literal", "value": "Emma"}}])
+        self.expect(self.server.get(target("/watch", query="SELECT {")), 400)
+        self.expect(self.server.get("/watch"), 400)
+        self.expect(self.server.get(target("/watch", query=TITLES, default_graph_uri="urn:g")), 400)
+
+    def test_reports_count_the_kept_hits(self):
+        for _ in range(5):
+            self.server.query(TITLES)
+        self.assertEqual((self.server.metric("hits_total"), self.server.metric("misses_total")),
+                         (4, 1))
+        for line in self.server.get("/metrics").text.splitlines():
+            self.assertRegex(line, r'^(# (HELP|TYPE) [a-z_]+ \S.*|[a-z_]+(\{code="\dxx"\})? \d+)$')
+        self.server.query(TITLES)
+        status = self.server.get("/status.json").json
+        first, last = status["history"][0], status["history"][-1]
+        self.assertEqual((first["hits"], last["hits"], last["misses"]), (0, 5, 1))
+        self.assertAlmostEqual(last["time"], time.time(), delta=30)
+        self.assertAlmostEqual(status["uptime_seconds"], last["time"] - first["time"], delta=2)
+        self.assertIs(status["writable"], True)
+        self.assertIn("title", json.dumps(status["costliest"]))
+
+    def test_a_purge_ends_the_kept_answers(self):
+        self.server.query(TITLES)
+        self.assertEqual(self.server.request("POST", "/purge").json, {"removed": 1})
+        self.assertEqual(self.server.query(TITLES).outcome, "fwd=miss")
+
+    def test_the_page_and_its_script(self):
+        page = self.expect(self.server.get("/"), 200, "status.js")
+        self.assertIn("default-src 'none'; script-src 'self'",
+                      page.headers["Content-Security-Policy"])
+        self.expect(self.server.get("/status.js"), 200, "status.json")
+
+
+class Graphs(Serving):
+    def test_a_graph_from_put_to_delete(self):
+        for store in (GRAPHS, ["--backend", "sqlite", "--name", "s.db", "--options", "new='yes'"]):
+            with self.subTest(store[1]), self.serve(*store, "--writable") as server:
+                self.follow_a_graph(server)
+
+    def follow_a_graph(self, server):
+        def write(method, body, kind="text/turtle", **headers):
+            return server.request(method, path, body, content_type=kind, **headers)
+
+        def ask():
+            return server.get(target(query=TITLES, default_graph_uri="http://example.org/g"))
+        self.expect(server.update(adding("Elsewhere")), 204)
+        path = target("/data", graph="http://example.org/g")
+        self.expect(server.get(path), 404)
+        self.expect(write("PUT", '<dune> <title> "Dune" .'), 201)
+        self.expect(write("POST", '<urn:e> <http://example.org/title> "Emma" .\n',
+                          "application/n-triples"), 204)
+        self.assertEqual(ask().values, ["Dune", "Emma"])
+        self.expect(write("PUT", '<a> <title> "Half" . <b> <title'), 400)
+        self.expect(write("PUT", "{}", "application/ld+json"), 415)
+        self.expect(write("PUT", "", if_match='"old"'), 501)
+        tag = self.expect(server.get(path), 200, "Emma").headers["ETag"]
+        self.expect(server.get(path, if_none_match=tag), 304)
+        self.expect(server.get(path, accept="text/csv"), 406)
+        self.expect(write("PUT", '<s> <title> "Solaris" .'), 204)
+        self.assertEqual(ask().values, ["Solaris"])
+        self.expect(server.request("DELETE", path), 204)
+        self.expect(server.request("DELETE", path), 404)
+        self.expect(ask(), 400, "no graph")
+        for path in ("/data?grahp=urn:g", "/data?default&graph=urn:g", "/data?graph=relative"):
+            self.expect(write("POST", "<a> <b> <c> ."), 400)
+
+    def test_another_programs_write_ends_a_kept_answer(self):
+        store = ["--backend", "sqlite", "--name", "s.db"]
+        server = self.serve(*store, "--options", "new='yes'")
+        self.assertEqual([server.query(TITLES).outcome for _ in range(2)], ["fwd=miss", "hit"])
+        self.rdfcache("mirror", *store, "books.ttl")
+        self.assertEqual(server.query(TITLES).values, BOTH)
+
+
+class Endpoints(Serving):
+    def test_an_answer_is_kept_for_its_age(self):
+        endpoint = self.scripted(rows("old"))
+        server = self.serve("--endpoint", endpoint.url, "--options", "cache-max-age='1h'")
+        server.query(TITLES)
+        endpoint.script(rows("new"))
+        kept = server.query(TITLES)
+        self.assertEqual((kept.values, kept.outcome), (["old"], "hit"))
+        self.assertAlmostEqual(int(re.search(r"ttl=(\d+)", kept.headers["Cache-Status"])[1]), 3600,
+                               delta=60)
+        self.assertEqual(server.query(TITLES, cache_control="no-cache").values, ["new"])
+        self.assertEqual(server.query(TITLES).values, ["new"])
+
+    # The service does not yet end the other kept replies of an entry that it has replaced.
+    @unittest.expectedFailure
+    def test_a_forced_answer_replaces_those_in_other_formats(self):
+        server = self.serve("--endpoint", self.scripted(rows("old"), rows("new")).url)
+        server.query(TITLES, accept="text/csv")
+        self.assertEqual(server.query(TITLES, cache_control="no-cache").values, ["new"])
+        self.assertIn("new", server.query(TITLES, accept="text/csv").text)
+
+    def test_a_failure_is_a_bad_gateway_and_is_not_kept(self):
+        endpoint = self.scripted(servers.Reply("<script>no</script>", "text/html", 403))
+        server = self.serve("--endpoint", endpoint.url)
+        self.expect(server.query(TITLES), 502)
+        endpoint.script(rows("back"))
+        self.assertEqual(server.query(TITLES).values, ["back"])
+
+    @unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")
+    def test_virtuoso(self):
+        virtuoso = servers.Virtuoso()
+        self.addCleanup(virtuoso.close)
+        server = self.serve("--endpoint", virtuoso.url, "--update-endpoint", virtuoso.url,
+                            "--writable")
+        for titles in (["Dune"], ["Dune", "Emma"]):
+            self.expect(server.update("INSERT DATA { GRAPH <urn:g> { <urn:a> "
+                                      f'<http://example.org/title> "{titles[-1]}" }} }}'), 204)
+            done = self.run_program("roqet", "-q", "-p", server.url, "-r", "csv", "-e", TITLES)
+            self.assertEqual(done.stdout.split(), ["t", *titles])
+            self.assertEqual(server.query(TITLES).outcome, "hit")
+        self.expect(server.get(target(query=TITLES, default_graph_uri="urn:g")), 400, "write FROM")
+
+
+class Starting(Serving):
+    def test_ipv6(self):
+        try:
+            socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+        except OSError:
+            self.skipTest("this machine has no ::1")
+        server = self.serve("-D", "books.ttl", host="::1")
+        self.assertEqual(server.origin, f"http://[::1]:{server.port}")
+        self.assertEqual(server.query(TITLES).values, BOTH)
+
+    def test_misuse(self):
+        serve = ["serve", "-D", "books.ttl", "--listen", "127.0.0.1:0"]
+        for flag, value in (("--listen", "127.0.0.1:65536"), ("--listen", "::1:80"),
+                            ("--max-body", "big"), ("--workers", "0"), ("--time-limit", "0"),
+                            ("--cors", "https://example.org/")):
+            self.assertIn(f"{flag} '{value}'", self.rdfcache(*serve, flag, value, status=2).stderr)
+        self.assertIn("no store", self.rdfcache("serve", status=2).stderr)
+        taken = f"127.0.0.1:{self.scripted().port}"
+        self.assertIn("in use", self.rdfcache(*serve, "--listen", taken, status=1).stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()
