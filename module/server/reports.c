@@ -165,6 +165,7 @@ static void add_gauges(buffer *out, server *s, const json_t *report)
         {"scheduler_queue_length", "items that wait for a refresh",
          number_in(json_object_get(report, "queue"), "length")},
         {"kept_bytes", "size of the responses that are kept in memory", kept_size(s)},
+        {"body_bytes", "size of the request bodies in memory", s->body_bytes},
         {"connections", "open connections", s->connection_count},
         {"open_requests", "requests that are being read, run or answered", s->open_requests},
         {"query_jobs", "queries that are running or queued", lane_load(s->lanes[LANE_QUERY])},

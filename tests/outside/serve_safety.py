@@ -141,7 +141,8 @@ class Limits(Serving):
 
         def status():
             return server.request("POST", "/sparql", "query=ASK{}", content_type=FORM).status
-        eventually(lambda: status() == 503)
+        eventually(lambda: server.metric("body_bytes") == 8 * 1023)
+        self.assertEqual(status(), 503)
         for connection in held:
             connection.close()
         eventually(lambda: status() == 200)
