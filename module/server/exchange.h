@@ -30,11 +30,11 @@ struct exchange {
 
     // The request. A header that is absent is NULL or empty.
     http_method method;
+    bool recomputes, repeats_header;
     buffer target, accept, known_tags, body;
     span path, query_string;
     guard_claims claims;
     const char *content_type, *content_length;
-    bool recomputes, repeats_header;
     span shared_origin;
 
     // What it asks for.
@@ -56,8 +56,8 @@ struct exchange {
     // The reply is a hit or a response. With neither, memory ran out, and the connection is closed.
     answer *hit;
     struct MHD_Response *response;
-    unsigned status;
     uint64_t reply_size;
+    unsigned status;
     bool is_endless;
 };
 
