@@ -11,11 +11,12 @@ cc.has_header('uthash.h', required: true)
 
 # The command uses these too. They keep no state that two copies could disagree on.
 base = static_library('base',
-  'base/buffer.c', 'base/digest.c', 'base/problem.c', 'base/text.c',
+  'base/buffer.c', 'base/digest.c', 'base/problem.c', 'base/quantity.c', 'base/table.c',
+  'base/text.c',
   include_directories: module_include, dependencies: base_deps, gnu_symbol_visibility: 'hidden')
 
 core_sources = files(
-  'base/internals.c', 'base/table.c',
+  'base/internals.c',
   'query/dialect.c', 'query/key.c', 'query/keywords.c', 'query/lexer.c', 'query/normalizer.c',
   'query/outline.c', 'query/pattern.c', 'query/planner.c', 'query/remote.c', 'query/rules.c',
   'query/scanner.c', 'query/spelling.c', 'query/survey.c', 'query/term.c',
@@ -32,7 +33,7 @@ core_sources = files(
   'validity/graphs.c', 'validity/join.c', 'validity/judge.c', 'validity/merge.c',
   'validity/search.c',
   'cache/cache.c', 'cache/config.c', 'cache/duties.c', 'cache/lookup.c', 'cache/measure.c',
-  'cache/modules.c', 'cache/objects.c', 'cache/options.c', 'cache/quantity.c', 'cache/remote.c',
+  'cache/modules.c', 'cache/objects.c', 'cache/options.c', 'cache/remote.c',
   'cache/remote_storage.c',
   'schedule/adaptive.c', 'schedule/agenda.c', 'schedule/job.c', 'schedule/mentions.c',
   'schedule/mirror.c', 'schedule/pagerank.c', 'schedule/planning.c', 'schedule/prior.c',
@@ -80,11 +81,16 @@ page = custom_target('page.c', input: ['server/status.html', 'server/status.js']
     'status_page', '@INPUT0@', 'status_script', '@INPUT1@'])
 
 command = executable('rdfcache',
+  'server/answer.c', 'server/clients.c', 'server/description.c', 'server/exchange.c',
+  'server/flight.c', 'server/form.c', 'server/graphs.c', 'server/guard.c', 'server/kept.c',
+  'server/lane.c', 'server/listener.c', 'server/media.c', 'server/reply.c', 'server/reports.c',
+  'server/routes.c', 'server/server.c', 'server/sparql.c', 'server/streams.c',
   'cli/arguments.c', 'cli/data.c', 'cli/main.c', 'cli/maintain.c', 'cli/print.c', 'cli/query.c',
-  'cli/simulate.c', 'cli/simulate_eviction.c', 'cli/simulate_refresh.c', 'cli/trace.c',
-  'cli/update.c', 'cli/workspace.c',
+  'cli/serve.c', 'cli/simulate.c', 'cli/simulate_eviction.c', 'cli/simulate_refresh.c',
+  'cli/trace.c', 'cli/update.c', 'cli/workspace.c',
   include_directories: module_include, sources: page, link_with: base,
-  dependencies: base_deps + [library_dep, jansson, maths, dependency('liblzma')],
+  dependencies: base_deps + [library_dep, jansson, maths, dependency('liblzma'),
+    dependency('libmicrohttpd', version: '>= 0.9.75'), dependency('threads')],
   install: true, install_rpath: rpath)
 
 import('pkgconfig').generate(name: 'rdfcache', description: 'A SPARQL result cache for Redland',

@@ -62,6 +62,16 @@ foreach name : ['endpoint', 'mirrors']
     depends: [plugin, command], timeout: 300)
 endforeach
 
+test('guard', executable('guard', 'unit/guard.c', '../module/server/guard.c',
+    '../module/server/listener.c', dependencies: [harness, cmocka], link_with: base),
+  suite: 'unit')
+foreach name : ['page', 'serve_load', 'serve_protocol', 'serve_safety', 'serve_w3c']
+  test(name, python, args: files('outside' / name + '.py'),
+    suite: ['outside', 'server'] + (name in ['serve_load', 'serve_protocol'] ? ['threads'] : []),
+    env: leaky_env + {'RDFCACHE_SANITIZED': get_option('b_sanitize') == 'none' ? '' : 'yes'},
+    depends: command, timeout: 300)
+endforeach
+
 test('refresh', python, args: files('outside/refresh.py'), suite: 'outside', env: test_env,
   depends: command, timeout: 600)
 

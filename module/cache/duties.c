@@ -1,8 +1,8 @@
 #include "cache/duties.h"
 
+#include "base/quantity.h"
 #include "base/text.h"
 #include "cache/options.h"
-#include "cache/quantity.h"
 
 #include <stdlib.h>
 

@@ -1,9 +1,9 @@
 #include "cache/options.h"
 
 #include "base/options_text.h"
+#include "base/quantity.h"
 #include "cache/config.h"
 #include "cache/duties.h"
-#include "cache/quantity.h"
 
 #include <stdlib.h>
 #include <strings.h>

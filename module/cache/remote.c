@@ -165,7 +165,7 @@ rdfcache_status remote_answer(cache *c, const char *text, query_key *key, lookup
 rdfcache_status remote_update(cache *c, const char *text, problem *why)
 {
     uint64_t requests = endpoint_requests(c->endpoint);
-    rdfcache_status status = endpoint_update(c->endpoint, text, why);
+    rdfcache_status status = endpoint_update(c->endpoint, text, &c->origin.stop, why);
     cache_count(c, COUNT_REQUESTS, endpoint_requests(c->endpoint) - requests);
     return status;
 }

@@ -39,6 +39,22 @@ typedef enum {
     FLAG_INTERVAL,
     FLAG_LINES,
     FLAG_GRAPH,
+    FLAG_LISTEN,
+    FLAG_WRITABLE,
+    FLAG_TOKEN_FILE,
+    FLAG_CORS,
+    FLAG_ALLOW_HOST,
+    FLAG_ALLOW_FETCH,
+    FLAG_TIME_LIMIT,
+    FLAG_IDLE_LIMIT,
+    FLAG_MAX_URL,
+    FLAG_MAX_BODY,
+    FLAG_MAX_ANSWER,
+    FLAG_MAX_CONNECTIONS,
+    FLAG_MAX_QUEUE,
+    FLAG_MAX_WATCHES,
+    FLAG_WORKERS,
+    FLAG_MEMORY,
     FLAG_JSON,
     FLAG_HELP,
     FLAG_COUNT,
@@ -56,7 +72,8 @@ enum {
     TAKES_WATCH = 128, ///< the query may be left out, and data files are mirrored
     TAKES_DOCUMENT = 256,
     TAKES_UPDATE = 512, ///< the text is no query, and the subcommand reads it
-    NEEDS_STORE = TAKES_QUERY | TAKES_UPKEEP | TAKES_DOCUMENT,
+    TAKES_SERVER = 1024,
+    NEEDS_STORE = TAKES_SERVER | TAKES_QUERY | TAKES_UPKEEP | TAKES_DOCUMENT,
 };
 
 typedef struct {
@@ -122,6 +139,7 @@ exit_code run_update(workspace *w);
 exit_code run_maintain(workspace *w);
 exit_code run_mirror(workspace *w);
 exit_code run_watch(workspace *w);
+exit_code run_serve(workspace *w);
 exit_code run_simulate(const arguments *args);
 
 #endif

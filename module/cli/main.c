@@ -99,6 +99,8 @@ static const subcommand subcommands[] = {
      run_maintain},
     {"mirror", "STORE (URL | FILE)", "make a named graph equal to a document",
      TAKES_STORE | TAKES_DOCUMENT, run_mirror},
+    {"serve", "STORE", "answer SPARQL over HTTP", TAKES_STORE | TAKES_SERVER | TAKES_UPKEEP,
+     run_serve},
     {"simulate", "KIND TRACE", "compare the refresh or eviction policies on a trace",
      TAKES_SIMULATION | TAKES_JSON, run_simulation},
 };
@@ -128,7 +130,9 @@ static exit_code run(const subcommand *command, const arguments *args)
     if ((command->groups & NEEDS_STORE) && !names_a_store(args))
         return COMPLAIN(EXIT_MISUSE, "no store is given. %s", store_help);
     workspace w = {.args = args};
-    exit_code code = command->groups & TAKES_STORE ? workspace_open(&w, args) : EXIT_OK;
+    // The server opens its own, once it has checked its flags.
+    bool opens = (command->groups & TAKES_STORE) && !(command->groups & TAKES_SERVER);
+    exit_code code = opens ? workspace_open(&w, args) : EXIT_OK;
     if (!code)
         code = command->run(&w);
     workspace_close(&w);

@@ -3,8 +3,8 @@
 #include "cli/cli.h"
 
 #include "base/clock.h"
+#include "base/quantity.h"
 #include "base/text.h"
-#include "cache/quantity.h"
 #include "server/server.h"
 #include "server/words.h"
 

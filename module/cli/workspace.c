@@ -68,9 +68,9 @@ static bool is_missing(const char *backend, const char *name, librdf_hash *optio
 static bool set_upkeep(const arguments *args, librdf_hash *options)
 {
     char *chosen = librdf_hash_get(options, "cache-maintenance");
-    const char *mode = args->groups & TAKES_WATCH   ? "thread"
-                       : args->groups & NEEDS_STORE ? "manual"
-                                                    : "off";
+    const char *mode = args->groups & (TAKES_WATCH | TAKES_SERVER) ? "thread"
+                       : args->groups & NEEDS_STORE                ? "manual"
+                                                                   : "off";
     const char *interval = args->values[FLAG_INTERVAL];
     char *slot = librdf_hash_get(options, "cache-slot");
     bool is_set = set_option(options, "cache-maintenance", chosen ? NULL : mode) &&
@@ -93,9 +93,11 @@ static exit_code open_storage(workspace *w, librdf_hash *options)
     bool has_graphs = false;
     for (size_t i = 0; i < args->file_count; i++)
         has_graphs |= holds_graphs(args, &args->files[i]);
-    // `trees` is the quickest, but has no graphs.
+    // `trees` is the quickest, but has no graphs, which a store that runs on may be given.
     if (args->file_count)
-        backend = args->groups & TAKES_WATCH ? "forest" : has_graphs ? "hashes" : "trees";
+        backend = args->groups & (TAKES_WATCH | TAKES_SERVER) ? "forest"
+                  : has_graphs                                ? "hashes"
+                                                              : "trees";
     if (args->values[FLAG_ENDPOINT])
         backend = "sparql";
     if (!set_option(options, "backend", backend) || !set_upkeep(args, options) ||

@@ -293,12 +293,13 @@ rdfcache_status endpoint_query(endpoint *e, const endpoint_question *question, b
     return status;
 }
 
-rdfcache_status endpoint_update(endpoint *e, const char *text, problem *why)
+rdfcache_status endpoint_update(endpoint *e, const char *text, const stop *when, problem *why)
 {
     if (!e->writer)
         return FAIL(why, RDFCACHE_INVALID, "%s is only read; give an update URL to write to it",
                     endpoint_name(e));
-    http_request request = {TABLE_TYPES ", */*;q=0.1", "update", text, .is_update = true};
+    http_request request = {TABLE_TYPES ", */*;q=0.1", "update", text, .stop = *when,
+                            .is_update = true};
     http_reply reply = {0};
     rdfcache_status status = http_send(e->writer, &request, &reply, why);
     if (!status)

@@ -54,6 +54,6 @@ rdfcache_status endpoint_query(endpoint *e, const endpoint_question *question, b
 
 /// An update is never sent twice, unless the endpoint said that it did not take it.
 /// Returns RDFCACHE_INVALID if there is no update URL.
-rdfcache_status endpoint_update(endpoint *e, const char *text, problem *why);
+rdfcache_status endpoint_update(endpoint *e, const char *text, const stop *when, problem *why);
 
 #endif

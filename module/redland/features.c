@@ -1,6 +1,6 @@
 #include "redland/features.h"
 
-#include "cache/quantity.h"
+#include "base/quantity.h"
 #include "redland/storage.h"
 #include "redland/upkeep.h"
 

@@ -118,7 +118,7 @@ static bool follow(shift *s, const feed *taken)
     worker *w = s->worker;
     origin *o = &w->twin.cache->origin;
     s->host_is_private = taken->news.is_private;
-    if (o->kind != &replica_origin || (twin_open(&w->twin) && feed_apply(taken, o)))
+    if (o->kind != &replica_origin || feed_apply(taken, o))
         return true;
     cache_log(w->twin.world, LIBRDF_LOG_WARN,
               "the thread's copy of the store has lost step with it, for lack of memory or time; "

@@ -276,6 +276,9 @@ rdfcache_status worker_start(cache *host, scheduler *s, const refresh_policy *po
     w->shares_files = o->kind == &bdb_origin;
     w->pauses = 1;
     rdfcache_status status = twin_new(host, shift_log, w, &w->twin, why);
+    // `trees` frees its data only when it is closed, so a replica must have been open.
+    if (!status && origin_is_in_memory(o) && !twin_open(&w->twin))
+        status = FAIL_NO_MEMORY(why);
     int error = status ? 0 : start_thread(w);
     if (error)
         status = FAIL(why, RDFCACHE_NO_MEMORY, "%s", strerror(error));

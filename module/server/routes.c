@@ -10,7 +10,7 @@ static void handle_page(exchange *x)
 {
     reply_bytes(x, MHD_HTTP_OK, "text/html; charset=utf-8", (span){status_page, status_page_size});
     reply_header(x, "Content-Security-Policy",
-                 "default-src 'none'; script-src 'self'; connect-src 'self'; "
+                 "default-src 'none'; script-src 'self'; img-src data:; connect-src 'self'; "
                  "style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'; "
                  "frame-ancestors 'none'");
 }

@@ -176,6 +176,9 @@ static rdfcache_status answer(asking *a, problem *why)
         forget_lookup(a);
         status = c->endpoint ? ask_endpoint(a, why) : ask_backend(a, why);
     } while (status == RDFCACHE_NOT_FOUND);
+    // The replies that were kept of the old answer may differ with no write.
+    if (!status && a->question->recomputes && c->origin.is_inexact)
+        a->turn.service->epoch++;
     if (status == RDFCACHE_INTERRUPTED)
         return turn_time_out(&a->turn, why);
     return status ? status : write_reply(a, why);

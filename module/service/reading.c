@@ -1,34 +1,16 @@
 #include "service/reading.h"
 
-#include "base/text.h"
-#include "query/lexer.h"
 #include "redland/evaluate.h"
+#include "update/forward.h"
 #include "update/lacking.h"
 #include "update/values.h"
 
 #include <stdlib.h>
 
-/// Virtuoso fetches the graphs of FROM if a pragma says so, and its SQL functions can fetch too.
-static const char *fetching_word(const char *text)
-{
-    for (token t; (t = lexer_next_standard(&text)).kind != TOKEN_END;) {
-        if (t.kind == TOKEN_WORD && text_is(t.text, "service"))
-            return "SERVICE";
-        if (t.kind == TOKEN_WORD && text_is(t.text, "define"))
-            return "DEFINE";
-        if (t.kind == TOKEN_BAD)
-            return strcasestr(text, "service") || strcasestr(text, "define") ||
-                           strstr(text, "\\u") || strstr(text, "\\U")
-                       ? "a text that cannot be read here, and may hold SERVICE,"
-                       : NULL;
-    }
-    return NULL;
-}
-
 static rdfcache_status read_remote(const service_question *question, bool may_fetch,
                                    query_reading *out, problem *why)
 {
-    const char *word = may_fetch ? NULL : fetching_word(question->text);
+    const char *word = may_fetch ? NULL : forward_fetching_word(question->text);
     if (word)
         return FAIL(why, RDFCACHE_FORBIDDEN,
                     "%s could make the endpoint contact another; the server allows that only with "
@@ -140,8 +122,12 @@ rdfcache_status read_query(cache *c, const service_question *question, bool may_
     if (status || (status = parse(c, question, out, why)))
         return status;
     const rdfcache_dataset *dataset = &out->dataset;
-    if (names_a_dataset(&question->dataset))
+    if (names_a_dataset(&question->dataset)) {
         out->dataset = question->dataset;
+        // A graph with no triples is empty. Only whoever writes FROM may expect it to be fetched.
+        if (c->origin.has_graphs)
+            return RDFCACHE_OK;
+    }
     status = check_graphs(c, dataset->default_graphs, dataset->default_count, why);
     return status ? status : check_graphs(c, dataset->named_graphs, dataset->named_count, why);
 }

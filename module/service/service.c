@@ -166,6 +166,9 @@ void rdfcache_service_tend(rdfcache_service *s)
         s->next_flush = clock_ns() + SECOND;
         (void)folder_flush(&c->folder);
     }
+    uint64_t changes = upkeep_count(c, COUNT_REFRESH_CHANGES);
+    s->epoch += c->origin.is_inexact && changes != s->refresh_changes;
+    s->refresh_changes = changes;
     cache_warn(c);
     turn_end(&t);
     if (!has_work)

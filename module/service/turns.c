@@ -80,6 +80,7 @@ static void come_back(void *data)
     take_world(t->service);
     swap_state(t);
     t->since = clock_ns();
+    t->service->epoch += t->is_writer;
 }
 
 static bool is_wanted(void *data)
@@ -87,7 +88,7 @@ static bool is_wanted(void *data)
     const turn *t = data;
     const origin *o = &t->service->cache->origin;
     // With a write-ahead log, an open stream would hold the others to its old snapshot.
-    return t->service->waiting && !(o->kind == &sqlite_origin && o->is_private) &&
+    return !t->is_writer && t->service->waiting && !(o->kind == &sqlite_origin && o->is_private) &&
            clock_ns() > t->since + slice;
 }
 
@@ -122,7 +123,7 @@ static rdfcache_status enter(turn *t, problem *why)
     take_world(s);
     t->sharing = (stop_sharing){is_wanted, step_aside, come_back, t};
     t->logger = log_target_of(c->world);
-    t->stop = (stop){.deadline = t->deadline, .sharing = t->is_writer ? NULL : &t->sharing};
+    t->stop = (stop){.deadline = t->deadline, .sharing = &t->sharing};
     t->endpoint = c->endpoint;
     // With this, each look-up heeds the stop, and none writes a mirror.
     t->evaluating = 1;

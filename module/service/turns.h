@@ -14,14 +14,15 @@
 struct rdfcache_service {
     cache *cache;
     service_settings settings;
-    _Atomic uint64_t epoch;    ///< moves before each write
-    atomic_uint waiting;       ///< for a turn
+    _Atomic uint64_t epoch; ///< moves before each write, and when an answer is replaced with none
+    atomic_uint waiting;    ///< for a turn
     pthread_mutex_t peek_lock; ///< so that two glances do not turn each other away
 
     // Whose turn it is.
     endpoint *own_endpoint; ///< the cache's, which only remembers the back-off
     buffer spare_endpoints;
     uint64_t next_flush;
+    uint64_t refresh_changes;
     uint64_t counts_before[COUNTER_COUNT];
 
     // Under the lock.
@@ -58,7 +59,7 @@ void turns_free(rdfcache_service *s);
 /// The time limit starts here. Call `turn_end` whatever this returns.
 rdfcache_status turn_begin(rdfcache_service *s, turn *t, problem *why);
 
-/// The same, for a turn that may write and never steps aside.
+/// The same, for a turn that may write. It steps aside only to wait for an HTTP reply.
 rdfcache_status turn_begin_write(rdfcache_service *s, turn *t, problem *why);
 
 void turn_end(turn *t);

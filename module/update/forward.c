@@ -16,9 +16,10 @@ static bool has_ascii_escape(const char *text)
     return false;
 }
 
-static const char *find_fetching_word(const char *text)
+const char *forward_fetching_word(const char *text)
 {
-    static const char *const words[] = {"LOAD", "SERVICE"};
+    // With a pragma, Virtuoso fetches the graphs of FROM.
+    static const char *const words[] = {"LOAD", "SERVICE", "DEFINE"};
     buffer decoded = {0};
     bool is_misread = has_ascii_escape(text);
     const char *cursor = text, *found = NULL;
@@ -62,7 +63,7 @@ static void log_template(origin *o, const buffer *template)
 rdfcache_status forward_update(cache *c, const update_request *given, problem *why)
 {
     const char *word =
-        given->may_load & RDFCACHE_LOAD_URLS ? NULL : find_fetching_word(given->text);
+        given->may_load & RDFCACHE_LOAD_URLS ? NULL : forward_fetching_word(given->text);
     if (word)
         return FAIL(why, RDFCACHE_FORBIDDEN,
                     "%s would make the endpoint contact a URL, which is not allowed here", word);
@@ -75,8 +76,9 @@ rdfcache_status forward_update(cache *c, const update_request *given, problem *w
         request_free(&r);
         return FAIL(why, RDFCACHE_INTERRUPTED, "the update was stopped before it was sent");
     }
-    origin_begin_batch(&c->origin);
+    // Until it has returned, other threads may go on reading what was cached before.
     rdfcache_status status = remote_update(c, given->text, why);
+    origin_begin_batch(&c->origin);
     // Even an update that is refused may have been applied in part.
     bool was_sent = status != RDFCACHE_INVALID;
     if (was_sent && !is_read)

@@ -63,8 +63,6 @@ class HeldEndpoint(Serving):
         self.gate.set()
         self.assertEqual([Response.read(each).status for each in asked], [200] * 3)
 
-    # The service does not yet let go of the world while it waits for the endpoint's reply.
-    @unittest.expectedFailure
     def test_a_hit_passes_a_forwarded_update(self):
         self.start()
         self.server.query(about("kept"))

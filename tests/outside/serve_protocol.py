@@ -184,6 +184,26 @@ class Queries(Serving):
 
 
 class Graphs(Serving):
+    def test_a_fixed_triple_is_looked_for_in_its_own_graph(self):
+        server = self.serve("-D", "books.ttl", "--writable")
+        server.update("INSERT DATA { GRAPH <urn:g> { <urn:a> <urn:p> 1 } "
+                      "GRAPH <urn:h> { <urn:a> <urn:p> 2 } }")
+
+        def holds(graph):
+            return server.query(f"ASK {{ GRAPH <{graph}> {{ <urn:a> <urn:p> 1 }} ?b ?p 'Dune' }}")
+
+        self.assertEqual([holds(graph).json["boolean"] for graph in ("urn:g", "urn:h")],
+                         [True, False])
+        self.assertEqual(holds("urn:h").outcome, "hit")
+        server.update("INSERT { GRAPH ?g { <urn:a> <urn:p> 1 } } WHERE { VALUES ?g { <urn:h> } }")
+        self.assertTrue(holds("urn:h").json["boolean"])
+
+    def test_values_may_leave_out_its_parentheses(self):
+        server = self.serve("-D", "books.ttl")
+        found = server.query("PREFIX : <http://example.org/> SELECT ?x { VALUES ?x { :a 'b'@en "
+                             "'c'^^:t 4 } }")
+        self.assertEqual(found.values, ["http://example.org/a", "b", "c", "4"])
+
     def test_a_graph_from_put_to_delete(self):
         for store in (GRAPHS, ["--backend", "sqlite", "--name", "s.db", "--options", "new='yes'"]):
             with self.subTest(store[1]), self.serve(*store, "--writable") as server:
@@ -212,7 +232,7 @@ class Graphs(Serving):
         self.assertEqual(ask().values, ["Solaris"])
         self.expect(server.request("DELETE", path), 204)
         self.expect(server.request("DELETE", path), 404)
-        self.expect(ask(), 400, "no graph")
+        self.assertEqual(ask().values, [])
         for path in ("/data?grahp=urn:g", "/data?default&graph=urn:g", "/data?graph=relative"):
             self.expect(write("POST", "<a> <b> <c> ."), 400)
 
@@ -237,8 +257,6 @@ class Endpoints(Serving):
         self.assertEqual(server.query(TITLES, cache_control="no-cache").values, ["new"])
         self.assertEqual(server.query(TITLES).values, ["new"])
 
-    # The service does not yet end the other kept replies of an entry that it has replaced.
-    @unittest.expectedFailure
     def test_a_forced_answer_replaces_those_in_other_formats(self):
         server = self.serve("--endpoint", self.scripted(rows("old"), rows("new")).url)
         server.query(TITLES, accept="text/csv")

@@ -102,7 +102,7 @@ class Access(Serving):
         for source in (site.url, file):
             self.expect(server.update(f"LOAD <{source}>"), 403)
             self.assertNotIn("title", server.query(f"SELECT * FROM <{source}> {{?s ?p ?o}}").text)
-            self.expect(server.get(target(query=TITLES, default_graph_uri=source)), 400, "never")
+            self.assertEqual(server.get(target(query=TITLES, default_graph_uri=source)).values, [])
             self.assertGreaterEqual(server.query(f"ASK {{SERVICE <{source}> {{?s ?p ?o}}}}").status,
                                     400)
             server.request("POST", "/data?default", content_type="application/rdf+xml", body=(

@@ -36,12 +36,8 @@ PREFIXES = {
 
 # Each with words from the server's refusal.
 PROTOCOL_FAILURES = {
-    **dict.fromkeys(("query_get", "query_post_form", "query_content_type_ask",
-                     "query_content_type_construct", "query_content_type_select"),
-                    "the store has no graph"),
-    **dict.fromkeys(("update_dataset_default_graph", "update_dataset_default_graphs",
-                     "update_dataset_full", "update_dataset_named_graphs"),
-                    "no variable inside GRAPH"),
+    **dict.fromkeys(("update_dataset_default_graphs", "update_dataset_full",
+                     "update_dataset_named_graphs"), "does not support EXISTS"),
     "query_content_type_describe": "does not support DESCRIBE",
 }
 GRAPH_STORE_FAILURES = {

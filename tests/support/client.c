@@ -141,7 +141,7 @@ static json_t *obey(json_t *order)
     else if (strcmp(verb, "query") == 0)
         status = query(order, when, &result, &why);
     else if (strcmp(verb, "update") == 0)
-        status = endpoint_update(the_endpoint, string_at(order, "text"), &why);
+        status = endpoint_update(the_endpoint, string_at(order, "text"), &(stop){0}, &why);
     else
         status = document_fetch(the_document, world.world, &when, &version, &result, &why);
     uint64_t end = clock_ns();

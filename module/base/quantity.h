@@ -1,6 +1,6 @@
 /// Numbers with units, as users write them. Each function returns false for any other text.
-#ifndef RDFCACHE_CACHE_QUANTITY_H
-#define RDFCACHE_CACHE_QUANTITY_H
+#ifndef RDFCACHE_BASE_QUANTITY_H
+#define RDFCACHE_BASE_QUANTITY_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,4 +1,4 @@
-#include "cache/quantity.h"
+#include "base/quantity.h"
 
 #include <stdio.h>
 #include <string.h>
