@@ -56,9 +56,11 @@ static void take_usage(item *it, const usage *use)
     it->read_at = read_at > it->read_at + SECOND ? read_at : it->read_at;
 }
 
-static bool is_query_of(const agenda *a, const description *about)
+bool agenda_covers(const agenda *a, const usage *use, const description *about)
 {
-    return about->language.size && digest_equal(about->store, a->cache->origin.id);
+    // With no cost, its last run did not come to an end that could be stored, and may have none.
+    return use->demand.cost && about->language.size &&
+           digest_equal(about->store, a->cache->origin.id);
 }
 
 static void sweep_one(agenda *a, store_txn *txn, buffer *scratch)
@@ -71,7 +73,7 @@ static void sweep_one(agenda *a, store_txn *txn, buffer *scratch)
         return;
     take_usage(it ? it : &trial, &use);
     if (!it && !agenda_is_cold(a, &trial, clock_wall_ns()) &&
-        entries_get_description(txn, a->swept, scratch, &about) && is_query_of(a, &about))
+        entries_get_description(txn, a->swept, scratch, &about) && agenda_covers(a, &use, &about))
         (void)agenda_add(a, a->swept, ITEM_ENTRY);
 }
 
@@ -147,8 +149,8 @@ bool agenda_load(agenda *a, item *it)
                     entries_get_description(&txn, it->entry, &described, &about);
     bool has_answer = is_found && entries_get_answer(&txn, it->entry, &answer);
     entries_get_refreshes(&txn, it->entry, &list);
-    is_found &=
-        !folder_end(f, &txn) && (it->kind != ITEM_ENTRY || (is_found && is_query_of(a, &about)));
+    is_found &= !folder_end(f, &txn) &&
+                (it->kind != ITEM_ENTRY || (is_found && agenda_covers(a, &use, &about)));
     if (is_found) {
         refresh each;
         take_usage(it, &use);

@@ -67,9 +67,11 @@ void agenda_note_read(agenda *a, digest id);
 /// does nothing if it was done a short while ago.
 void agenda_sweep(agenda *a, const stop *when);
 
-/// Reads what the folder has on the item. False for an entry that is gone, or is not a query on
-/// this store.
+/// Reads what the folder has on the item. False for an entry that is gone, or is not covered.
 bool agenda_load(agenda *a, item *it);
+
+/// Whether an entry is a query on this store that can be refreshed.
+bool agenda_covers(const agenda *a, const usage *use, const description *about);
 
 /// Whether nobody has read the entry for too long.
 bool agenda_is_cold(const agenda *a, const item *it, uint64_t now);

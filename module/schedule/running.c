@@ -79,7 +79,10 @@ static rdfcache_status run_entry(scheduler *s, item *it, allowance *left, proble
     description about;
     store_txn txn;
     rdfcache_status status = folder_read(f, &txn);
-    bool is_found = !status && entries_get_description(&txn, it->id, &bytes, &about);
+    usage use;
+    bool is_found = !status && entries_get_usage(&txn, it->id, &use) &&
+                    entries_get_description(&txn, it->id, &bytes, &about) &&
+                    agenda_covers(&s->agenda, &use, &about);
     if (status || folder_end(f, &txn) || !is_found) {
         buffer_free(&bytes);
         return RDFCACHE_NOT_FOUND;

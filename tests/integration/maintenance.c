@@ -284,9 +284,26 @@ TEST(an_answer_that_outgrows_the_cache_is_reported_once)
     assert_false(hits(model, "SELECT * { ?s :p ?o }"));
     add_numbers(model, 100);
     assert_int_equal(maintain(model).failed, 1);
-    eventually(maintain(model).failed);
+    add(model, ":one :p :more");
+    clock_sleep(5 * MILLISECOND);
+    assert_int_equal(maintain(model).failed, 0);
     assert_int_equal(w->warnings, 1);
     assert_contains(w->last, "cache-max-result");
+    librdf_free_model(model);
+}
+
+TEST(a_query_that_its_reader_never_finished_is_not_run_to_its_end)
+{
+    librdf_model *model = cached_on("trees", "cache-maintenance='eager'");
+    add_numbers(model, 300);
+    librdf_query *query =
+        new_query(w, "SELECT * { ?a :p ?b . ?c :p ?d . ?e :p ?f FILTER(?a = :s0 && ?c = :s0) }");
+    librdf_query_results *results = librdf_query_execute(query, model);
+    assert_false(librdf_query_results_finished(results));
+    librdf_free_query_results(results);
+    add(model, ":one :p :more");
+    assert_count(model, "refreshes", 0);
+    librdf_free_query(query);
     librdf_free_model(model);
 }
 
@@ -339,6 +356,7 @@ int main(void)
         CASE(order_counts_as_a_change_only_under_order_by),
         CASE(a_limit_that_was_set_through_the_api_is_kept),
         CASE(an_answer_that_outgrows_the_cache_is_reported_once),
+        CASE(a_query_that_its_reader_never_finished_is_not_run_to_its_end),
         CASE(a_warning_is_utf8_whatever_redland_said),
         CASE(bad_options_are_refused_with_the_remedy),
     };
