@@ -193,20 +193,24 @@ TEST(parent_and_child_each_have_a_thread_after_a_fork)
     skip(); // ThreadSanitizer cannot start a thread in such a child.
 #endif
     static const char *const labels[] = {"trees", "sqlite"};
+    // Only the child's thread knows of this one. On sqlite the parent's could refresh it first.
+    static const char authors[] = "SELECT ?a { :book :author ?a }";
     for (size_t i = 0; i < COUNT_OF(labels); i++) {
         librdf_model *model = with_busy_thread(labels[i]);
         pid_t child = fork();
         if (child == 0) {
-            add_and_await_refresh(model, ":book :title \"Child\"");
-            bool is_hit = hits(model, TITLES);
+            (void)setenv("CMOCKA_TEST_ABORT", "1", 1);
+            assert_false(hits(model, authors));
+            add_and_await_refresh(model, ":book :author \"Child\"");
+            bool is_hit = hits(model, authors);
             librdf_free_model(model);
             _exit(!is_hit || w->errors);
         }
         assert_true(child_succeeded(child));
-        // The child's entry is of a store in memory that the parent does not have.
-        (void)answer(w, model, TITLES);
         add_and_await_refresh(model, ":book :title \"Parent\"");
-        assert_hit(model, TITLES, i ? "t=\"Child\"\nt=\"Parent\"\n" : "t=\"Parent\"\n");
+        assert_hit(model, TITLES, "t=\"Parent\"\n");
+        // A store in memory is the child's own.
+        assert_string_equal(answer(w, model, authors), i ? "a=\"Child\"\n" : "");
         librdf_free_model(model);
     }
 }
