@@ -41,7 +41,7 @@ core_sources = files(
   'schedule/track.c', 'schedule/watch.c',
   'update/block.c', 'update/calls.c', 'update/cursor.c', 'update/edit.c', 'update/forward.c',
   'update/graph.c', 'update/lacking.c', 'update/lens.c', 'update/load.c', 'update/parser.c',
-  'update/request.c', 'update/tokens.c', 'update/update.c', 'update/values.c', 'update/view.c',
+  'update/request.c', 'update/rewrite.c', 'update/tokens.c', 'update/update.c', 'update/view.c',
   'update/where.c',
   'redland/admin.c', 'redland/announce.c', 'redland/api.c', 'redland/deadline.c',
   'redland/evaluate.c', 'redland/explain.c', 'redland/features.c', 'redland/hook.c',

@@ -28,6 +28,7 @@ struct endpoint {
     http_client own_writer;
     http_client *writer; ///< one of those two, or NULL
     row_limit limit;
+    int last_code;
 };
 
 static rdfcache_status init_writer(endpoint *e, const endpoint_settings *settings,
@@ -96,6 +97,11 @@ uint64_t endpoint_requests(const endpoint *e)
     return e->reader.requests + e->own_writer.requests;
 }
 
+bool endpoint_found_malformed(const endpoint *e)
+{
+    return e->last_code == 400;
+}
+
 uint64_t endpoint_ready_at(const endpoint *e)
 {
     return e->reader.backoff.ready_at;
@@ -138,6 +144,7 @@ static rdfcache_status ask(endpoint *e, const endpoint_question *question, http_
         .sends_once = question->sends_once,
     };
     rdfcache_status status = http_send(&e->reader, &request, reply, why);
+    e->last_code = reply->code;
     if (!status)
         status = check_sql_state(&e->reader, reply, why);
     if (status)
@@ -302,6 +309,7 @@ rdfcache_status endpoint_update(endpoint *e, const char *text, const stop *when,
                             .is_update = true};
     http_reply reply = {0};
     rdfcache_status status = http_send(e->writer, &request, &reply, why);
+    e->last_code = reply.code;
     if (!status)
         status = check_sql_state(e->writer, &reply, why);
     // Some endpoints report success in HTML, but at the end of a redirect it may be a login page.

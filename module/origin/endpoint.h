@@ -32,6 +32,9 @@ digest endpoint_viewer(const endpoint *e);
 /// How many requests it has sent, redirects and retries included.
 uint64_t endpoint_requests(const endpoint *e);
 
+/// Whether it answered the last query or update with HTTP 400.
+bool endpoint_found_malformed(const endpoint *e);
+
 /// When, on `clock_ns`, it will send again after a failure or a Retry-After.
 uint64_t endpoint_ready_at(const endpoint *e);
 

@@ -11,7 +11,9 @@ typedef struct {
 } tree;
 
 typedef struct {
-    buffer trees; ///< by name, the default graph first; none is empty
+    buffer trees;  ///< by name, the default graph first; none is empty
+    buffer felled; ///< storages that a walk may still be reading
+    size_t walks;
     int size;
 } forest;
 
@@ -75,10 +77,20 @@ static tree *plant(librdf_storage *storage, librdf_node *name)
     return t;
 }
 
+/// `trees` frees its data only when it is closed.
+static void free_triples(librdf_storage *triples)
+{
+    (void)librdf_storage_close(triples);
+    librdf_free_storage(triples);
+}
+
 static void fell(forest *f, tree *t)
 {
     f->size -= librdf_storage_size(t->triples);
-    librdf_free_storage(t->triples);
+    if (!f->walks)
+        free_triples(t->triples);
+    else // With no memory for this, they are leaked.
+        buffer_add(&f->felled, (const void *)&t->triples, sizeof(librdf_storage *));
     librdf_free_node(t->name);
     f->trees.size -= sizeof *t;
     memmove(t, t + 1, (size_t)(tree_at(f, tree_count(f)) - t) * sizeof *t);
@@ -207,6 +219,12 @@ static void walk_free(void *data)
     librdf_free_stream(w->triples);
     librdf_free_statement(w->like);
     librdf_free_node(w->name);
+    forest *f = forest_of(w->storage);
+    if (--f->walks == 0) {
+        for (size_t i = 0; i < f->felled.size / sizeof(librdf_storage *); i++)
+            free_triples(((librdf_storage **)f->felled.data)[i]);
+        buffer_free(&f->felled);
+    }
     librdf_free_storage(w->storage);
     free(w);
 }
@@ -214,8 +232,10 @@ static void walk_free(void *data)
 static walk *walk_new(librdf_storage *storage)
 {
     walk *w = calloc(1, sizeof *w);
-    if (w)
+    if (w) {
         librdf_storage_add_reference(w->storage = storage);
+        forest_of(storage)->walks++;
+    }
     return w;
 }
 

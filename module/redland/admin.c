@@ -126,6 +126,16 @@ static rdfcache_status read_ledger(cache *c, ledger *totals)
     return api_leave(c, folder_end(&c->folder, &txn));
 }
 
+/// A server keeps copies of answers while the state lasts, and here they may be out of date.
+static void end_copies(origin *o)
+{
+    if (!o->is_inexact)
+        return;
+    origin_begin_batch(o);
+    origin_log(o, CHANGE_ANYTHING, NULL, NULL);
+    origin_end_batch(o);
+}
+
 rdfcache_status rdfcache_purge(librdf_model *model, rdfcache_scope scope, char **json)
 {
     tour t = {.scope = scope, .visit = purge_entry};
@@ -135,6 +145,7 @@ rdfcache_status rdfcache_purge(librdf_model *model, rdfcache_scope scope, char *
         return status;
     if (scope == RDFCACHE_THIS_STORE) {
         status = take_tour(&t);
+        end_copies(&t.cache->origin);
     } else if (!(status = read_ledger(t.cache, &totals))) {
         t.count = (json_int_t)totals.entries;
         status = api_leave(t.cache, folder_empty(&t.cache->folder, &totals));

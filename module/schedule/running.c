@@ -16,6 +16,9 @@ static const uint64_t least_turn = 100 * MILLISECOND;
 static rdfcache_status take_watched(scheduler *s, item *it, const query_job *job, problem *why)
 {
     watch *w = it->duty;
+    if (w->max_size && job_result(job).size > w->max_size)
+        return FAIL(why, RDFCACHE_TOO_LARGE, "its result is over the limit of %ju bytes",
+                    (uintmax_t)w->max_size);
     w->is_polled = !job->is_cacheable;
     it->entry = job->lookup.id;
     if (!watch_take(w, job_result(job), &job->key, &s->cache->origin.prefix, &s->event))
@@ -138,11 +141,22 @@ static rdfcache_status run_mirror(scheduler *s, item *it, allowance *left, probl
     return scheduler_fetch(s, s->cache, it, why);
 }
 
+static uint64_t time_limit_of(const item *it)
+{
+    return it->kind == ITEM_WATCH ? ((const watch *)it->duty)->time_limit : 0;
+}
+
 static void complain(scheduler *s, item *it, const problem *why)
 {
     unsigned doublings = it->failures < MAX_DOUBLINGS ? it->failures : MAX_DOUBLINGS;
     it->not_before = clock_ns() + (s->cache->options.slot << doublings);
     s->progress.failed++;
+    const audience *to = it->kind == ITEM_WATCH ? &((const watch *)it->duty)->audience : NULL;
+    if (to && to->on_failure) {
+        it->failures++;
+        to->on_failure(to->data, why);
+        return;
+    }
     // An endpoint that is down fails every entry alike.
     digest complaint = digest_of(span_of(why->text));
     if (it->failures++ || (it->kind == ITEM_ENTRY && digest_equal(complaint, s->last_complaint)))
@@ -163,6 +177,9 @@ static stop stop_for(const scheduler *s, const item *it, const allowance *left)
         when.heeds |= ALARM_WRITE;
     if (s->alarm && it->kind != ITEM_MIRROR && !s->cache->endpoint)
         when.deadline = clock_ns() + least_turn + (uint64_t)(OVERRUN * it->track.cost * SECOND);
+    uint64_t latest = clock_ns() + time_limit_of(it);
+    if (time_limit_of(it) && (!when.deadline || latest < when.deadline))
+        when.deadline = latest;
     return when;
 }
 
@@ -172,6 +189,8 @@ static rdfcache_status note_interruption(const scheduler *s, item *it, uint64_t 
     double limit =
         (double)s->cache->options.http.timeout / (double)SECOND + OVERRUN * it->track.costs[0];
     it->track.cost = fmin(fmax(it->track.cost, seconds), limit);
+    if (time_limit_of(it) && time >= time_limit_of(it))
+        return FAIL(why, RDFCACHE_INCOMPLETE, "it runs for longer than the time limit");
     return seconds < limit
                ? RDFCACHE_INTERRUPTED
                : FAIL(why, RDFCACHE_INCOMPLETE, "it runs for longer than cache-timeout");

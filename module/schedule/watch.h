@@ -2,6 +2,7 @@
 #ifndef RDFCACHE_SCHEDULE_WATCH_H
 #define RDFCACHE_SCHEDULE_WATCH_H
 
+#include "base/problem.h"
 #include "query/key.h"
 #include "result/compare.h"
 
@@ -11,17 +12,19 @@
 typedef struct {
     rdfcache_listener listener;
     void *data;
-    const char *output; ///< a file for JSON lines
+    const char *output;                                 ///< a file for JSON lines
+    void (*on_failure)(void *data, const problem *why); ///< if not NULL, in place of the log
 } audience;
 
 typedef struct {
     const char *name;
     query_request request;
     audience audience;
-    bool is_polled;  ///< its answer can change with no write, or cannot be stored
-    bool is_unheard; ///< its last event could not be told
-    buffer told;     ///< a result whose names and labels are written out; empty before the first
-    buffer texts;    ///< what the strings point into
+    uint64_t time_limit, max_size; ///< of a run and its result; 0 for those of the options
+    bool is_polled;                ///< its answer can change with no write, or cannot be stored
+    bool is_unheard;               ///< its last event could not be told
+    buffer told;  ///< a result whose names and labels are written out; empty before the first
+    buffer texts; ///< what the strings point into
 } watch;
 
 /// Copies the strings. NULL if memory ran out.

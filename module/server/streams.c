@@ -54,6 +54,19 @@ static void on_change(void *data, const rdfcache_change *change)
     pthread_mutex_unlock(&st->server->streams.lock);
 }
 
+static void on_failure(void *data, const problem *why)
+{
+    stream *st = data;
+    pthread_mutex_lock(&st->server->streams.lock);
+    if (!st->is_ending && !st->is_closed) {
+        buffer_printf(&st->backlog, "event: error\ndata: the watch failed: %.*s\n\n",
+                      (int)strcspn(why->text, "\r\n"), why->text);
+        st->is_ending = true;
+        wake(st);
+    }
+    pthread_mutex_unlock(&st->server->streams.lock);
+}
+
 static size_t take_backlog(stream *st, char *out, size_t room)
 {
     buffer *backlog = &st->backlog;
@@ -128,8 +141,9 @@ static void begin_watch(exchange *x)
         return;
     }
     problem why;
+    service_watcher watcher = {on_change, on_failure, st};
     rdfcache_status status = rdfcache_service_watch(s->service, st->name, x->question.text,
-                                                    s->endpoint.data, on_change, st, &why);
+                                                    s->endpoint.data, &watcher, &why);
     st->is_watching = !status;
     struct MHD_Response *response =
         status ? NULL

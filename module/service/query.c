@@ -19,6 +19,7 @@ typedef struct {
     // Made anew after each wait.
     query_key key;
     lookup lookup;
+    bool uses_view;
     buffer computed;
 } asking;
 
@@ -70,6 +71,8 @@ static rdfcache_status ask_endpoint(asking *a, problem *why)
                                      : OUTCOME_HIT;
     a->reply->stamp = stamp_of(c, &a->lookup, epoch);
     a->reply->stamp.may_be_kept &= is_cacheable && !is_old;
+    a->reply->stamp.is_stored = call.is_hit || a->lookup.is_stored;
+    a->reply->stamp.expires_at = is_cacheable ? a->reply->stamp.expires_at : 0;
     return RDFCACHE_OK;
 }
 
@@ -79,9 +82,14 @@ static rdfcache_status compute(asking *a, const query_request *request, bool sto
     lookup *l = &a->lookup;
     lens ground = {.world = c->world, .keeps_literals = true};
     bool is_whole_store = !names_a_dataset(&a->reading.dataset);
-    view_plan seen = {a->reading.dataset, is_whole_store, is_whole_store, is_whole_store, &ground};
+    view_plan seen = {.dataset = a->reading.dataset,
+                      .has_own_default = is_whole_store,
+                      .has_all_as_default = is_whole_store,
+                      .has_all_named = is_whole_store,
+                      .mentioned = &a->reading.graphs[GRAPHS_MENTIONED],
+                      .lens = &ground};
     evaluation_setup setup = {c->model, a->turn.service->settings.max_answer, NULL};
-    if (needs_view(&a->reading))
+    if (a->uses_view)
         setup = (evaluation_setup){view_of_plan(c, &seen), setup.limit, &ground};
     uint64_t started = clock_ns();
     rdfcache_status status = evaluate_on(c, &setup, request, stores, l, &a->computed, why);
@@ -105,8 +113,9 @@ static rdfcache_status ask_backend(asking *a, problem *why)
     if (status == RDFCACHE_NO_MEMORY)
         return status;
     bool is_steady = lookup_begin(c, l, a->key.id) && !status;
+    a->uses_view = needs_view(&a->reading) || mentions_a_missing_graph(c, &a->reading);
     // The library's entries are Redland's own answers.
-    bool stores = is_steady && !needs_view(&a->reading);
+    bool stores = is_steady && !a->uses_view;
     lookup_outcome found = stores      ? lookup_find(c, l)
                            : is_steady ? LOOKUP_ABSENT
                                        : LOOKUP_UNAVAILABLE;
@@ -194,6 +203,7 @@ rdfcache_status rdfcache_service_query(rdfcache_service *s, const service_questi
     if (!status)
         status = answer(&a, why);
     (void)log_watch_end(&quiet);
+    status = turn_blame(&a.turn, status);
     turn_end(&a.turn);
     forget_lookup(&a);
     buffer_free(&a.computed);

@@ -3,9 +3,28 @@
 #include "redland/evaluate.h"
 #include "update/forward.h"
 #include "update/lacking.h"
-#include "update/values.h"
+#include "update/rewrite.h"
+#include "update/tokens.h"
 
 #include <stdlib.h>
+
+/// The standard decodes escapes first, so one can end the comment that hides an update.
+static bool is_update_once_decoded(const char *text)
+{
+    buffer decoded = {0};
+    query_key key = {0};
+    remote_shape shape = {0};
+    problem why;
+    if (!strstr(text, "\\u") && !strstr(text, "\\U"))
+        return false;
+    escapes_decode(span_of(text), &decoded);
+    bool is_unsure =
+        remote_key_make(buffer_text(&decoded), &key, &shape, &why) == RDFCACHE_NO_MEMORY ||
+        decoded.failed;
+    query_key_free(&key);
+    buffer_free(&decoded);
+    return is_unsure || shape.form == FORM_UPDATE;
+}
 
 static rdfcache_status read_remote(const service_question *question, bool may_fetch,
                                    query_reading *out, problem *why)
@@ -16,6 +35,8 @@ static rdfcache_status read_remote(const service_question *question, bool may_fe
                     "%s could make the endpoint contact another; the server allows that only with "
                     "--allow-fetch",
                     word);
+    if (is_update_once_decoded(question->text))
+        return FAIL(why, RDFCACHE_INVALID, "this is an update, not a query, and is not sent");
     if (names_a_dataset(&question->dataset))
         return FAIL(
             why, RDFCACHE_INVALID,
@@ -29,22 +50,36 @@ static rdfcache_status read_remote(const service_question *question, bool may_fe
     return status == RDFCACHE_NO_MEMORY ? status : RDFCACHE_OK;
 }
 
-static bool take_from(rasqal_query *parse, query_reading *out)
+static bool add_graph(buffer *list, raptor_uri *uri)
 {
-    const rasqal_data_graph *from;
-    for (int i = 0; (from = rasqal_query_get_data_graph(parse, i)); i++) {
-        buffer *list = &out->graphs[from->flags == RASQAL_DATA_GRAPH_NAMED];
-        char *name = from->uri && buffer_reserve(list, sizeof name)
-                         ? strdup((const char *)raptor_uri_as_string(from->uri))
-                         : NULL;
-        if (!name)
-            return false;
+    char *name = uri && buffer_reserve(list, sizeof name)
+                     ? strdup((const char *)raptor_uri_as_string(uri))
+                     : NULL;
+    if (name)
         buffer_add(list, (const void *)&name, sizeof name);
-    }
-    out->dataset = (rdfcache_dataset){
-        (const char *const *)out->graphs[0].data, out->graphs[0].size / sizeof(char *),
-        (const char *const *)out->graphs[1].data, out->graphs[1].size / sizeof(char *)};
-    return true;
+    return name != NULL;
+}
+
+static int take_mention(rasqal_query *parse, rasqal_graph_pattern *part, void *list)
+{
+    (void)parse;
+    const rasqal_literal *name = rasqal_graph_pattern_get_origin(part);
+    return name && name->type == RASQAL_LITERAL_URI && !add_graph(list, name->value.uri);
+}
+
+static bool take_graphs(rasqal_query *parse, query_reading *out)
+{
+    buffer *defaults = &out->graphs[GRAPHS_FROM], *named = &out->graphs[GRAPHS_FROM_NAMED];
+    const rasqal_data_graph *from;
+    for (int i = 0; (from = rasqal_query_get_data_graph(parse, i)); i++)
+        if (!add_graph(from->flags == RASQAL_DATA_GRAPH_NAMED ? named : defaults, from->uri))
+            return false;
+    out->dataset =
+        (rdfcache_dataset){(const char *const *)defaults->data, defaults->size / sizeof(char *),
+                           (const char *const *)named->data, named->size / sizeof(char *)};
+    rasqal_graph_pattern *where = rasqal_query_get_query_graph_pattern(parse);
+    return !where ||
+           !rasqal_graph_pattern_visit(parse, where, take_mention, &out->graphs[GRAPHS_MENTIONED]);
 }
 
 static rdfcache_status take_parse(rasqal_query *parse, query_reading *out, problem *why)
@@ -61,7 +96,7 @@ static rdfcache_status take_parse(rasqal_query *parse, query_reading *out, probl
         const rasqal_variable *variable = raptor_sequence_get_at(selected, i);
         buffer_add_string(&out->names, span_of(variable->name));
     }
-    return !out->names.failed && take_from(parse, out) ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
+    return !out->names.failed && take_graphs(parse, out) ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
 }
 
 static rdfcache_status parse(cache *c, const service_question *question, query_reading *out,
@@ -83,7 +118,7 @@ static rdfcache_status parse(cache *c, const service_question *question, query_r
     return status;
 }
 
-static rdfcache_status check_graphs(cache *c, const char *const *names, size_t count, problem *why)
+static const char *find_missing(cache *c, const char *const *names, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         librdf_node *name = librdf_new_node_from_uri_string(c->world, (const void *)names[i]);
@@ -94,13 +129,25 @@ static rdfcache_status check_graphs(cache *c, const char *const *names, size_t c
         librdf_free_stream(triples);
         librdf_free_node(name);
         if (!exists)
-            return FAIL(
-                why, RDFCACHE_INVALID,
-                "the store has no graph <%.200s>, and a graph of FROM, default-graph-uri or "
-                "named-graph-uri is never fetched",
-                names[i]);
+            return names[i];
     }
-    return RDFCACHE_OK;
+    return NULL;
+}
+
+bool mentions_a_missing_graph(cache *c, const query_reading *r)
+{
+    const buffer *names = &r->graphs[GRAPHS_MENTIONED];
+    return find_missing(c, (const char *const *)names->data, names->size / sizeof(char *)) != NULL;
+}
+
+static rdfcache_status check_graphs(cache *c, const char *const *names, size_t count, problem *why)
+{
+    const char *missing = find_missing(c, names, count);
+    return missing ? FAIL(why, RDFCACHE_INVALID,
+                          "the store has no graph <%.200s>, and a graph of FROM, "
+                          "default-graph-uri or named-graph-uri is never fetched",
+                          missing)
+                   : RDFCACHE_OK;
 }
 
 rdfcache_status read_query(cache *c, const service_question *question, bool may_fetch,
@@ -109,7 +156,7 @@ rdfcache_status read_query(cache *c, const service_question *question, bool may_
     if (c->endpoint) {
         buffer_add_span(&out->text, span_of(question->text));
     } else {
-        values_write_in_full(question->text, &out->text);
+        rewrite_for_rasqal(question->text, &out->text);
         // rasqal refuses a comment that the text ends in.
         buffer_add_byte(&out->text, '\n');
     }

@@ -5,14 +5,21 @@
 #include "cache/cache.h"
 #include "service/service.h"
 
+enum {
+    GRAPHS_FROM,
+    GRAPHS_FROM_NAMED,
+    GRAPHS_MENTIONED, ///< after GRAPH
+    GRAPH_LIST_COUNT,
+};
+
 /// Start it zeroed.
 typedef struct {
     buffer text; ///< to run
     bool is_graph;
     bool has_ground; ///< a pattern with no variable inside GRAPH, which Redland looks for in all
     buffer names;    ///< strings: the variables that it selects
-    rdfcache_dataset dataset; ///< the question's, or else that of FROM
-    buffer graphs[2];         ///< of strings from malloc, for that
+    rdfcache_dataset dataset;        ///< the question's, or else that of FROM
+    buffer graphs[GRAPH_LIST_COUNT]; ///< of strings from malloc
 } query_reading;
 
 /// Refuses what is wrong, what the backend lacks, and what would fetch unless that is allowed.
@@ -30,6 +37,9 @@ static inline bool needs_view(const query_reading *r)
 {
     return r->has_ground || names_a_dataset(&r->dataset);
 }
+
+/// Whether it names a graph that the store lacks now. Redland would give a row for that.
+bool mentions_a_missing_graph(cache *c, const query_reading *r);
 
 void query_reading_free(query_reading *doomed);
 

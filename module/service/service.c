@@ -48,6 +48,7 @@ static rdfcache_status end_write(turn *t, rdfcache_status status, problem *why)
 {
     // bdb is synced by this, which a glance must not have to wait for.
     (void)origin_observe(&t->service->cache->origin, &(position){0});
+    status = turn_blame(t, status);
     turn_end(t);
     return status == RDFCACHE_INTERRUPTED ? turn_time_out(t, why) : status;
 }
@@ -121,7 +122,7 @@ rdfcache_status rdfcache_service_purge(rdfcache_service *s, uint64_t *removed, p
 }
 
 rdfcache_status rdfcache_service_watch(rdfcache_service *s, const char *name, const char *text,
-                                       const char *base, rdfcache_listener listener, void *data,
+                                       const char *base, const service_watcher *watcher,
                                        problem *why)
 {
     turn t;
@@ -135,10 +136,15 @@ rdfcache_status rdfcache_service_watch(rdfcache_service *s, const char *name, co
                       "a watch cannot have FROM, or a pattern with no variable inside GRAPH; write "
                       "GRAPH, with a variable in each pattern");
     query_request request = {.language = "sparql", .text = reading.text.data, .base = base};
+    audience to = {
+        .listener = watcher->on_change, .data = watcher->data, .on_failure = watcher->on_failure};
+    watch *made = status ? NULL : watch_new(name, &request, to);
+    if (made) {
+        made->time_limit = s->settings.time_limit;
+        made->max_size = s->settings.max_answer;
+    }
     if (!status)
-        status = upkeep_add_watch(
-            s->cache, watch_new(name, &request, (audience){.listener = listener, .data = data}),
-            why);
+        status = upkeep_add_watch(s->cache, made, why);
     turn_end(&t);
     query_reading_free(&reading);
     return status;

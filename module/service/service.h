@@ -125,12 +125,17 @@ RDFCACHE_API rdfcache_status rdfcache_service_drop_graph(rdfcache_service *s, co
 RDFCACHE_API rdfcache_status rdfcache_service_purge(rdfcache_service *s, uint64_t *removed,
                                                     problem *why);
 
-/// As `rdfcache_watch`, after the checks of a query. The listener is called on any thread, and
-/// must not call the service.
+/// These are called on any thread, and must not call the service.
+typedef struct {
+    rdfcache_listener on_change;
+    void (*on_failure)(void *data, const problem *why);
+    void *data;
+} service_watcher;
+
+/// As `rdfcache_watch`, with the checks and the limits of a query.
 RDFCACHE_API rdfcache_status rdfcache_service_watch(rdfcache_service *s, const char *name,
                                                     const char *text, const char *base,
-                                                    rdfcache_listener listener, void *data,
-                                                    problem *why);
+                                                    const service_watcher *watcher, problem *why);
 RDFCACHE_API void rdfcache_service_unwatch(rdfcache_service *s, const char *name);
 
 /// Call it a few times a second: it writes mirrors, and passes warnings to the world's logger.

@@ -150,6 +150,13 @@ rdfcache_status turn_time_out(const turn *t, problem *why)
                 (uintmax_t)(t->service->settings.time_limit / MILLISECOND));
 }
 
+rdfcache_status turn_blame(const turn *t, rdfcache_status status)
+{
+    const endpoint *asked = t->service->cache->endpoint;
+    return status == RDFCACHE_REFUSED && asked && endpoint_found_malformed(asked) ? RDFCACHE_INVALID
+                                                                                  : status;
+}
+
 /// The queries that were held back go before the next write. The lock is held.
 static void end_write(rdfcache_service *s)
 {

@@ -71,6 +71,9 @@ rdfcache_status turn_claim(turn *t, const digest *id, problem *why);
 /// The error for a turn whose stop has come.
 rdfcache_status turn_time_out(const turn *t, problem *why);
 
+/// Gives RDFCACHE_INVALID in place of the endpoint's refusal of a malformed text.
+rdfcache_status turn_blame(const turn *t, rdfcache_status status);
+
 /// Gets the world only if it is free, for a moment.
 bool glance_begin(rdfcache_service *s);
 void glance_end(rdfcache_service *s);

@@ -260,6 +260,22 @@ static void write_triples(writer *w, bool is_turtle)
     put(w, w->rows->summary.rows ? " .\n" : "");
 }
 
+/// raptor writes the text of an XML literal as markup, even if it is not well formed. With this at
+/// the end of its type, it escapes the text. The mark is then cut out.
+#define XML_LITERAL "http://www.w3.org/1999/02/22-rdf-syntax-ns#XMLLiteral"
+#define DISGUISE "-to-be-escaped"
+
+static void put_undisguised(writer *w, span xml)
+{
+    static const char marked[] = "rdf:datatype=\"" XML_LITERAL DISGUISE "\">";
+    for (const char *at; xml.size && (at = memmem(xml.data, xml.size, marked, strlen(marked)));) {
+        buffer_add(w->out, xml.data, (size_t)(at - xml.data));
+        put(w, "rdf:datatype=\"" XML_LITERAL "\">");
+        xml = span_from(xml, (size_t)(at - xml.data) + strlen(marked));
+    }
+    buffer_add_span(w->out, xml);
+}
+
 static librdf_node *rdfxml_node(writer *w, librdf_world *world, term value)
 {
     buffer label = {0};
@@ -269,6 +285,9 @@ static librdf_node *rdfxml_node(writer *w, librdf_world *world, term value)
         put_label(&(writer){.out = &label}, value.text);
         value.text = span_of(buffer_text(&label));
     }
+    w->is_unfit |= span_equal(value.datatype, span_of(XML_LITERAL DISGUISE));
+    if (span_equal(value.datatype, span_of(XML_LITERAL)))
+        value.datatype = span_of(XML_LITERAL DISGUISE);
     librdf_node *node = label.failed ? NULL : term_to_exact_node(&value, world);
     w->out->failed |= !node;
     buffer_free(&label);
@@ -295,7 +314,7 @@ static void write_rdfxml(writer *w, librdf_world *world)
     w->is_unfit |= !w->out->failed && raptor_serializer_serialize_end(out);
     raptor_free_serializer(out);
     w->is_unfit |= log_watch_end(&errors);
-    buffer_add(w->out, bytes, size);
+    put_undisguised(w, (span){bytes, size});
     raptor_free_memory(bytes);
 }
 

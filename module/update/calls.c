@@ -60,10 +60,75 @@ static rdfcache_status check_flags(argument flags, problem *why)
     return RDFCACHE_OK;
 }
 
+static rdfcache_status check_regex(const char *rest, problem *why)
+{
+    argument pattern = argument_at(rest, 1);
+    span written = is_string(pattern) ? string_content(pattern.first) : span_of("");
+    buffer text = {0};
+    regex_t compiled;
+    escapes_decode(written, &text);
+    int error = regcomp(&compiled, buffer_text(&text), REG_EXTENDED | REG_NOSUB);
+    buffer_free(&text);
+    if (error)
+        return FAIL(why, RDFCACHE_INVALID, "\"%.*s\" is not a POSIX extended regular expression",
+                    quoted_size(written), written.data);
+    regfree(&compiled);
+    return check_flags(argument_at(rest, 2), why);
+}
+
+/// rasqal frees the first `count` arguments before it copies them, so they must be held elsewhere:
+/// in a variable, in the query or by an aggregate.
+static rdfcache_status check_held(token name, const char *rest, size_t count, problem *why)
+{
+    size_t depth = 0;
+    token last = name;
+    for (token t; count && (t = token_next(&rest)).kind != TOKEN_END; last = t) {
+        if (depth == 1 && token_is_symbol(t, '(') && !call_is_aggregate(last))
+            return FAIL(why, RDFCACHE_UNSUPPORTED,
+                        "Redland does not support %.*s of a computed value; BIND that to a "
+                        "variable first",
+                        quoted_size(name.text), name.text.data);
+        count -= depth == 1 && token_is_symbol(t, ',');
+        depth += token_is_symbol(t, '(');
+        if (!depth || (token_is_symbol(t, ')') && !--depth))
+            break;
+    }
+    return RDFCACHE_OK;
+}
+
+bool call_is_aggregate(token name)
+{
+    static const char *const names[] = {"AVG", "COUNT",  "GROUP_CONCAT", "MAX",
+                                        "MIN", "SAMPLE", "SUM"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (token_is_word(name, names[i]))
+            return true;
+    return false;
+}
+
+/// rasqal finds a repeat only among values that it can order, such as strings or numbers.
+static rdfcache_status check_distinct(token name, const char *rest, problem *why)
+{
+    bool takes_any_term = token_is_word(name, "COUNT") || token_is_word(name, "GROUP_CONCAT");
+    if (!takes_any_term || !token_is_symbol(token_next(&rest), '(') ||
+        !token_is_word(token_next(&rest), "DISTINCT"))
+        return RDFCACHE_OK;
+    token first = token_next(&rest);
+    if (token_is_symbol(first, '*'))
+        return FAIL_LACKING(why, "COUNT(DISTINCT *)", "count the rows of a SELECT DISTINCT");
+    return token_is_word(first, "STR")
+               ? RDFCACHE_OK
+               : FAIL_LACKING(why, "this DISTINCT in an aggregate", "write DISTINCT STR(...)");
+}
+
 rdfcache_status call_check(token name, const char *rest, problem *why)
 {
     if (token_is_word(name, "REGEX"))
-        return check_flags(argument_at(rest, 2), why);
+        return check_regex(rest, why);
+    if (token_is_word(name, "CONCAT"))
+        return check_held(name, rest, SIZE_MAX, why);
+    if (token_is_word(name, "STRBEFORE") || token_is_word(name, "STRAFTER"))
+        return check_held(name, rest, 1, why);
     if (token_is_word(name, "REPLACE")) {
         // It never gets past an empty match.
         argument given = argument_at(rest, 1);
@@ -88,8 +153,5 @@ rdfcache_status call_check(token name, const char *rest, problem *why)
             return FAIL_LACKING(why, "STRLANG with a tag that may be over 255 bytes",
                                 "give it as a plain string, or as LANG(...)");
     }
-    if (token_is_word(name, "COUNT") && token_is_symbol(token_next(&rest), '(') &&
-        token_is_word(token_next(&rest), "DISTINCT") && token_is_symbol(token_next(&rest), '*'))
-        return FAIL_LACKING(why, "COUNT(DISTINCT *)", "count the rows of a SELECT DISTINCT");
-    return RDFCACHE_OK;
+    return call_is_aggregate(name) ? check_distinct(name, rest, why) : RDFCACHE_OK;
 }

@@ -4,7 +4,9 @@
 
 #include "update/tokens.h"
 
-/// `rest` is the text after the word `name`. Refuses as RDFCACHE_UNSUPPORTED.
+bool call_is_aggregate(token name);
+
+/// `rest` is the text after the word `name`. Refuses as RDFCACHE_UNSUPPORTED or RDFCACHE_INVALID.
 rdfcache_status call_check(token name, const char *rest, problem *why);
 
 #endif

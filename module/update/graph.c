@@ -44,7 +44,7 @@ static rdfcache_status ask(cache *c, const char *form, const char *graph, lookup
 
 static rdfcache_status read_remote(cache *c, const char *graph, result_writer *out, problem *why)
 {
-    lookup l = {0};
+    lookup l = {.is_forced = true};
     result_view answer;
     rdfcache_status status = ask(c, "CONSTRUCT { ?s ?p ?o }", graph, &l, &answer, why);
     if (!status) {
@@ -122,7 +122,7 @@ rdfcache_status graph_read(cache *c, const char *graph, size_t limit, buffer *re
 
 static rdfcache_status exists_remote(cache *c, const char *graph, bool *exists, problem *why)
 {
-    lookup l = {0};
+    lookup l = {.is_forced = true};
     result_view answer = {.summary.boolean = true};
     rdfcache_status status = graph ? ask(c, "ASK", graph, &l, &answer, why) : RDFCACHE_OK;
     *exists = !status && answer.summary.boolean;

@@ -7,6 +7,8 @@
 #include "query/term.h"
 #include "update/calls.h"
 
+#include <math.h>
+
 #define XSD "http://www.w3.org/2001/XMLSchema#"
 
 enum {
@@ -14,6 +16,8 @@ enum {
     MAX_LINKS = 1000,
     LINKS_OF_BIND = 10, ///< many of them take rasqal minutes
     MAX_PATTERNS = 2000,
+    /// rasqal can be stopped only at a look-up, and makes none to combine rows of VALUES.
+    MAX_COMBINATIONS = 1000000,
 };
 
 typedef enum {
@@ -36,8 +40,13 @@ typedef struct {
     frame_place place;
     bool is_ground[2]; ///< the subject and the verb of the current triple
     bool awaits_graph, awaits_data;
-    bool is_grouping;    ///< it is in GROUP BY
-    bool holds_rows;     ///< of VALUES
+    bool is_grouping; ///< it is in GROUP BY
+    bool is_ordering; ///< it is in ORDER BY, at any depth
+    bool holds_rows;  ///< of VALUES
+    bool follows_union;
+    /// Rows that come with no look-up: from its parts before the last, and from that one.
+    double earlier_rows, last_rows;
+    size_t patterns_before;
     size_t count, width; ///< its terms so far, and how many a row has
     bool is_in_graph;
     span graph_variable;
@@ -74,8 +83,12 @@ static rdfcache_status check_word(walk *w)
     if (token_is_word(w->now, "AS") && w->top > w->frames && w->top[-1].is_grouping)
         return FAIL_LACKING(w->why, "AS in GROUP BY", "use BIND in the pattern");
     if (token_is_word(w->now, "GROUP") || token_is_word(w->now, "HAVING") ||
-        token_is_word(w->now, "ORDER"))
+        token_is_word(w->now, "ORDER")) {
         w->top->is_grouping = token_is_word(w->now, "GROUP");
+        w->top->is_ordering = token_is_word(w->now, "ORDER");
+    }
+    if (w->top->is_ordering && call_is_aggregate(w->now))
+        return FAIL_LACKING(w->why, "an aggregate in ORDER BY", "name it with AS in SELECT");
     return call_check(w->now, w->cursor, w->why);
 }
 
@@ -212,6 +225,7 @@ static rdfcache_status open_brace(walk *w, frame *inner)
         token_is_symbol(token_next(&(const char *){w->cursor}), '}'))
         return FAIL_LACKING(w->why, "CONSTRUCT with an empty template", "use ASK");
     inner->holds_rows = f->awaits_data && token_is_symbol(w->last, ')');
+    inner->last_rows = !inner->holds_rows;
     inner->width = f->width;
     w->links += inner->kind == IN_GROUP;
     f->awaits_graph = f->awaits_data = false;
@@ -245,11 +259,37 @@ static rdfcache_status open_frame(walk *w)
     if (w->top == &w->frames[QUERY_MAX_DEPTH - 1])
         return FAIL(w->why, RDFCACHE_INVALID, "brackets are nested over %d deep; flatten them",
                     QUERY_MAX_DEPTH - 1);
-    frame inner = {.is_in_graph = w->top->is_in_graph, .graph_variable = w->top->graph_variable};
+    frame inner = {.is_in_graph = w->top->is_in_graph,
+                   .graph_variable = w->top->graph_variable,
+                   .is_ordering = w->top->is_ordering,
+                   .follows_union = token_is_word(w->last, "UNION"),
+                   .earlier_rows = 1,
+                   .last_rows = 1,
+                   .patterns_before = w->patterns};
     rdfcache_status status =
         token_is_symbol(w->now, '{') ? open_brace(w, &inner) : open_bracket(w, &inner);
     *++w->top = inner;
     return status;
+}
+
+static rdfcache_status combine_rows(walk *w, const frame *inner)
+{
+    frame *outer = w->top;
+    double rows = fmax(1, inner->earlier_rows * inner->last_rows);
+    if (outer->holds_rows) {
+        outer->last_rows++;
+    } else if (inner->follows_union) {
+        bool looks_up = w->patterns > inner->patterns_before;
+        outer->last_rows = looks_up ? fmax(outer->last_rows, rows) : outer->last_rows + rows;
+    } else {
+        outer->earlier_rows *= outer->last_rows;
+        outer->last_rows = rows;
+    }
+    if (outer->earlier_rows * outer->last_rows > MAX_COMBINATIONS)
+        return FAIL(w->why, RDFCACHE_INVALID,
+                    "VALUES and UNION give over %d combinations; use IN, or split the text",
+                    MAX_COMBINATIONS);
+    return RDFCACHE_OK;
 }
 
 /// rasqal reads out of bounds for a row that is too long, or has no columns.
@@ -266,7 +306,7 @@ static rdfcache_status close_frame(walk *w)
     if (outer->holds_rows && count != outer->width)
         return FAIL(w->why, RDFCACHE_INVALID, "a row of VALUES has %zu terms for %zu variables",
                     count, outer->width);
-    return RDFCACHE_OK;
+    return combine_rows(w, outer + 1);
 }
 
 static rdfcache_status step_in_group(walk *w)
@@ -325,6 +365,7 @@ static rdfcache_status check(const char *text, bool is_update, bool *has_ground,
     rdfcache_status status = RDFCACHE_OK;
     w.has_ground = has_ground;
     w.top = w.frames;
+    w.top->earlier_rows = w.top->last_rows = 1;
     while (!status && (w.now = token_next(&w.cursor)).kind != TOKEN_END) {
         status = token_check(w.now, why);
         status = status ? status : step(&w);

@@ -10,7 +10,7 @@
 typedef struct {
     cache *cache;
     lens *lens;
-    table defaults, named; ///< librdf_node *, by the digest of the IRI
+    table defaults, named, mentioned; ///< librdf_node *, by the digest of the IRI
     bool has_own_default, has_all_as_default, has_all_named;
 } view;
 
@@ -228,6 +228,8 @@ static bool list_named(const view *v, table *out)
     bool is_whole = true;
     for (librdf_node **graph = graphs_first(&v->named); graph; graph = table_next(graph))
         is_whole &= graphs_add(out, *graph);
+    for (librdf_node **graph = graphs_first(&v->mentioned); graph; graph = table_next(graph))
+        is_whole &= graphs_add(out, *graph);
     if (!v->has_all_named || !v->cache->origin.has_graphs)
         return is_whole;
     librdf_iterator *all = librdf_storage_get_contexts(v->cache->storage);
@@ -263,6 +265,7 @@ static void terminate(librdf_storage *storage)
     if (v) {
         graphs_free(&v->defaults);
         graphs_free(&v->named);
+        graphs_free(&v->mentioned);
     }
     free(v);
 }
@@ -310,6 +313,9 @@ librdf_model *view_of_plan(cache *c, const view_plan *wanted)
                 .has_all_named = wanted->has_all_named};
     bool is_ready = add_iris(c->world, set->default_graphs, set->default_count, &v->defaults) &&
                     add_iris(c->world, set->named_graphs, set->named_count, &v->named);
+    if (is_ready && wanted->mentioned)
+        is_ready = add_iris(c->world, (const char *const *)wanted->mentioned->data,
+                            wanted->mentioned->size / sizeof(char *), &v->mentioned);
     librdf_model *model = is_ready ? librdf_new_model(c->world, storage, NULL) : NULL;
     librdf_free_storage(storage);
     return model;

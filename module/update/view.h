@@ -11,7 +11,9 @@ typedef struct {
     bool has_own_default;    ///< the triples in no named graph, in place of the dataset's
     bool has_all_as_default; ///< with that, those in every graph, as Redland has it
     bool has_all_named;      ///< every graph of the store, likewise
-    struct lens *lens;       ///< may be NULL; it must outlive the model
+    /// Of strings, or NULL: the names after GRAPH. rasqal gives a row for one that is not listed.
+    const buffer *mentioned;
+    struct lens *lens; ///< may be NULL; it must outlive the model
 } view_plan;
 
 /// A model that only reads, through `c->storage`. It copies the dataset. NULL if memory ran out.

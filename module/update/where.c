@@ -2,8 +2,8 @@
 
 #include "update/lacking.h"
 #include "update/lens.h"
+#include "update/rewrite.h"
 #include "update/tokens.h"
-#include "update/values.h"
 #include "update/view.h"
 
 #include <stdlib.h>
@@ -36,7 +36,7 @@ rdfcache_status where_prepare(cache *c, where_clause *where, problem *why)
     // rasqal gives no rows without a column.
     buffer_printf(&text, "SELECT %s WHERE ",
                   where->variable_count ? buffer_text(&where->variables) : "?unused");
-    values_write_in_full(buffer_text(&where->group), &text);
+    rewrite_for_rasqal(buffer_text(&where->group), &text);
     const char *query = buffer_text(&text);
     rdfcache_status status = text.failed || where->variables.failed || where->group.failed
                                  ? FAIL_NO_MEMORY(why)
@@ -147,6 +147,7 @@ static void run(edit *e, filling *f, where_clause *where, const rdfcache_dataset
     lens l = {.world = c->world};
     view_plan wanted = plan_view(where, dataset);
     wanted.lens = &l;
+    wanted.mentioned = &where->mentioned;
     note_literals(&l, where);
     lens_mark_ground(&l, context_of(where->query)->parse);
     librdf_model *view = view_of_plan(c, &wanted);

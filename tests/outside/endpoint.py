@@ -368,9 +368,10 @@ class Virtuoso(Remote):
         self.assertEqual(str(model.get_target(liked, RDF.Uri(EX + "name"))), "Anon")
 
     def test_a_write_that_cannot_be_made_says_why(self):
-        a = RDF and RDF.Uri(EX + "a")
+        model = self.model(self.url)
+        a = RDF.Uri(EX + "a")
         with self.assertRaisesRegex(Exception, "update URL"):
-            self.model(self.url).append(RDF.Statement(a, a, a))
+            model.append(RDF.Statement(a, a, a))
         model = self.model(self.url, f"endpoint-update='{self.url}'")
         with self.assertRaisesRegex(Exception, "blank node"):
             model.append(RDF.Statement(a, a, RDF.Node(blank="b")))

@@ -204,6 +204,59 @@ class Graphs(Serving):
                              "'c'^^:t 4 } }")
         self.assertEqual(found.values, ["http://example.org/a", "b", "c", "4"])
 
+    def test_a_missing_graph_has_no_solution(self):
+        def exists(**dataset):
+            return server.get(target(query="ASK { GRAPH <urn:g> { ?s ?p ?o } }", **dataset)
+                              ).json["boolean"]
+        for store in (["-D", "books.ttl"], GRAPHS,
+                      ["--backend", "sqlite", "--name", "s.db", "--options", "new='yes'"]):
+            with self.subTest(store[1]), self.serve(*store, "--writable") as server:
+                self.assertEqual([exists(), exists()], [False, False])
+                server.update("INSERT DATA { GRAPH <urn:g> { <urn:a> <urn:p> 1 } }")
+                self.assertEqual([exists(), exists(named_graph_uri="urn:h")], [True, False])
+                server.update("DROP GRAPH <urn:g>")
+                self.expect(server.update("INSERT { GRAPH <urn:g> { <urn:a> <urn:p> 1 } } USING "
+                                          "<urn:h> WHERE { GRAPH <urn:i> { ?s ?p ?o } }"), 204)
+                self.assertFalse(exists())
+        with self.serve("--backend", "trees", "--writable") as server:
+            server.update(adding("Dune"))
+            self.assertFalse(exists())
+
+    def test_each_term_is_counted_once(self):
+        terms = [*(f"<urn:o{i}>" for i in range(5)), "'urn:o1'", "'a'", "'a'@en", "'a'@de",
+                 "'a'^^<urn:t>", "1", "1.0", "'1'", "true", "_:x", "_:y"]
+        server = self.serve(*GRAPHS, "--writable")
+        triples = " ".join(f"<urn:s{i}> <urn:q> {terms[i % len(terms)]} ." for i in range(160))
+        self.expect(server.update(f"INSERT DATA {{ {triples} <urn:z> <urn:r> 0 }}"), 204)
+        for pattern in ("?s <urn:q> ?o", "{ ?s <urn:q> ?o } UNION { ?s <urn:r> ?other }"):
+            counted = server.query(f"SELECT (COUNT(DISTINCT $o) AS ?n) {{ {pattern} }}")
+            self.assertEqual(counted.values, [str(len(terms))])
+        self.expect(server.query("SELECT (GROUP_CONCAT(DISTINCT ?o) AS ?n) { ?s ?p ?o }"), 501,
+                    "DISTINCT STR")
+        self.expect(server.query("SELECT ?s { ?s ?p ?o } GROUP BY ?s ORDER BY DESC(COUNT(*))"), 501,
+                    "name it with AS")
+        self.expect(server.query("ASK { ?s ?p ?o FILTER regex(?o, '(') }"), 400, "regular")
+
+    def test_no_string_function_gives_freed_memory(self):
+        server = self.serve(*GRAPHS, "--writable")
+        server.update(adding("Dune"))
+        for call in ("CONCAT('a', STR(?s))", "STRAFTER(STR(?s), ':')", "STRBEFORE(STR(?s), ':')"):
+            self.expect(server.query(f"SELECT ({call} AS ?t) {{ ?s ?p ?o }}"), 501, "BIND")
+        self.expect(server.update("INSERT { ?s ?p ?t } WHERE { ?s ?p ?o "
+                                  "BIND(CONCAT(UCASE(?o), '!') AS ?t) }"), 501, "BIND")
+        self.assertEqual(server.query("SELECT (CONCAT(?n, ' is ', ?o) AS ?t) { ?s ?p ?o BIND(STR(?s)"
+                                      " AS ?m) BIND(STRAFTER(?m, LCASE('R')) AS ?n) }").values,
+                         ["n:Dune is Dune"])
+
+    def test_an_xml_literal_stays_text(self):
+        server = self.serve(*GRAPHS, "--writable")
+        triple = ('<urn:a> <http://example.org/p> "<a>x"^^'
+                  "<http://www.w3.org/1999/02/22-rdf-syntax-ns#XMLLiteral> .")
+        server.update(f"INSERT DATA {{ {triple} }}")
+        (self.dir / "g.rdf").write_bytes(
+            server.get("/data?default", accept="application/rdf+xml").body)
+        self.assertEqual(self.run_program("rapper", "-q", "g.rdf").stdout.strip(), triple)
+
     def test_a_graph_from_put_to_delete(self):
         for store in (GRAPHS, ["--backend", "sqlite", "--name", "s.db", "--options", "new='yes'"]):
             with self.subTest(store[1]), self.serve(*store, "--writable") as server:
@@ -270,6 +323,18 @@ class Endpoints(Serving):
         endpoint.script(rows("back"))
         self.assertEqual(server.query(TITLES).values, ["back"])
 
+    def test_a_purge_by_the_command_ends_a_kept_answer(self):
+        endpoint = self.scripted(rows("old"), rows("new"))
+        server = self.serve("--endpoint", endpoint.url)
+        self.assertEqual([server.query(TITLES).outcome for _ in range(2)], ["fwd=miss", "hit"])
+        self.rdfcache("purge", "--endpoint", endpoint.url)
+        self.assertEqual(server.query(TITLES).values, ["new"])
+
+    def test_a_random_answer_is_not_said_to_be_stored(self):
+        server = self.serve("--endpoint", self.scripted(rows("0.5")).url)
+        self.assertEqual(server.query("SELECT (RAND() AS ?t) {}").headers["Cache-Status"],
+                         "rdfcache; fwd=bypass")
+
     @unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")
     def test_virtuoso(self):
         virtuoso = servers.Virtuoso()
@@ -283,6 +348,21 @@ class Endpoints(Serving):
             self.assertEqual(done.stdout.split(), ["t", *titles])
             self.assertEqual(server.query(TITLES).outcome, "hit")
         self.expect(server.get(target(query=TITLES, default_graph_uri="urn:g")), 400, "write FROM")
+        self.expect(server.query("SELECT ?s WHERE"), 400, "SPARQL compiler")
+        self.expect(server.update("INSERT DATA {"), 400, "SPARQL compiler")
+
+        path = target("/data", graph="urn:h")
+        self.expect(server.get(path), 404)
+        self.expect(server.request("DELETE", path), 404)
+        # With a cache of its own, this is another site to the server.
+        self.rdfcache("update", "--endpoint", virtuoso.url, "--update-endpoint", virtuoso.url,
+                      "--options", f"cache-dir='{self.dir}/other'", "-e",
+                      "INSERT DATA { GRAPH <urn:h> { <urn:a> <urn:p> 'outside' } }")
+        self.expect(server.get(path), 200, "outside")
+        self.expect(server.request("DELETE", path), 204)
+        self.expect(server.request("PUT", path, "<urn:a> <urn:p> [] .", content_type="text/turtle"),
+                    201)
+        self.expect(server.get(path), 200, "_:")
 
 
 class Starting(Serving):

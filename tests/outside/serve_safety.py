@@ -3,7 +3,7 @@ import select
 import signal
 import unittest
 
-from serving import ENDLESS, FORM, GRAPHS, Response, Serving, adding, rows, target
+from serving import ENDLESS, FORM, GRAPHS, Response, Serving, adding, rows, rows, target
 from support import TITLES, eventually, servers
 
 SITE = "https://site.example"
@@ -115,6 +115,19 @@ class Access(Serving):
         self.expect(server.update(f"LOAD <{site.url}>"), 204)
         self.assertEqual(server.query(TITLES).values, ["Emma"])
 
+    def test_an_endpoint_is_not_made_to_fetch_or_write(self):
+        endpoint = self.scripted(rows("sent"))
+        server = self.serve("--endpoint", endpoint.url)
+        for text in ("SELECT (bif:http_get('x') AS ?t) {}", "SELECT (<bif:http_get>('x') AS ?t) {}",
+                     "PREFIX a: <bif:http_> SELECT (a:get('x') AS ?t) {}",
+                     r"SELECT (\u0062if:http_get('x') AS ?t) {}",
+                     "SELECT * FROM <urn:d> OPTION (get:soft 'soft') { ?s ?p ?t }"):
+            self.expect(server.query(text), 403, "--allow-fetch")
+        self.expect(server.query(r"#\u000AINSERT DATA { <urn:a> <urn:b> 1 }"), 400, "an update")
+        self.assertEqual(endpoint.requests, [])
+        harmless = "PREFIX bif: <bif:> SELECT ?t { ?s ?p ?t OPTIONAL { ?t bif:contains 'get:' } }"
+        self.assertEqual(server.query(harmless).values, ["sent"])
+
 
 class Limits(Serving):
     def test_sizes(self):
@@ -179,6 +192,20 @@ class Limits(Serving):
         server = self.serve("-D", "books.ttl", "--time-limit", "600ms", "--idle-limit", "300ms")
         self.expect(server.query(ENDLESS), 504)
         self.expect(server.query(TITLES), 200)
+
+    def test_what_the_time_limit_could_not_stop_is_refused(self):
+        server = self.serve("-D", "books.ttl")
+        lists = [f"{{ VALUES ?v{i} {{ 0 1 2 3 4 5 6 7 8 9 }} }}" for i in range(10)]
+        for parts in (lists, ["{ {} UNION {} }"] * 30):
+            self.expect(server.query(f"SELECT * {{ {' '.join(parts)} }}"), 400, "combinations")
+        self.assertEqual(len(server.query(f"SELECT * {{ {' UNION '.join(lists)} }}").values), 100)
+
+    def test_a_watch_has_the_limits_of_a_query(self):
+        server = self.serve("-D", "books.ttl", "--time-limit", "600ms", "--max-answer", "1K")
+        for text, cause in ((ENDLESS, b"time limit"),
+                            ("SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }", b"1024 bytes")):
+            with server.watch(text) as events:
+                self.assertRegex(events.response.read(), b"event: error\ndata: .*" + cause)
 
     def test_a_closed_watch_frees_its_place(self):
         server = self.serve("-D", "books.ttl", "--max-watches", "1", "--idle-limit", "400ms")
