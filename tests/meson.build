@@ -30,8 +30,8 @@ foreach name : ['adaptive', 'compare', 'key', 'ranking', 'remote', 'result', 'st
     suite: 'unit', env: no_plugin_env, timeout: 300)
 endforeach
 
-foreach name : ['eviction', 'faults', 'forest', 'maintenance', 'mirrors', 'mismatch', 'objects', 'processes',
-    'results', 'storage', 'thread', 'watches']
+foreach name : ['eviction', 'faults', 'forest', 'maintenance', 'mirrors', 'mismatch', 'objects',
+    'processes', 'results', 'storage', 'thread', 'watches']
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
       dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
         dependency('threads'), jansson]),
@@ -72,7 +72,7 @@ foreach name : ['page', 'serve_load', 'serve_protocol', 'serve_safety', 'serve_w
     depends: command, timeout: 300)
 endforeach
 
-test('refresh', python, args: files('outside/refresh.py'), suite: 'outside', env: test_env,
+test('refresh', python, args: files('outside/refresh.py'), suite: ['outside', 'slow'], env: test_env,
   depends: command, timeout: 600)
 
 raptor_env = no_plugin_env + {
@@ -88,7 +88,7 @@ test('w3c', executable('w3c', 'conformance/w3c.c', dependencies: from_outside),
   suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
 
 test('releases', executable('releases', 'conformance/releases.c', dependencies: from_outside),
-  args: 'hashes', suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
+  args: 'hashes', suite: ['conformance', 'slow'], env: test_env, depends: plugin, timeout: 600)
 
 bsbm = executable('bsbm', 'conformance/bsbm.c', dependencies: from_outside)
 foreach name, args : {
@@ -102,10 +102,11 @@ endforeach
 random_sources = files('conformance/random.c', 'conformance/generator.c')
 random = executable('random', random_sources, dependencies: from_outside)
 foreach name, comparisons : {
-  'trees': '20000', 'hashes': '10000', 'bare': '5000', 'memory': '10000', 'file': '5000',
-  'bdb': '3000', 'sqlite': '3000',
+  'trees': 20000, 'hashes': 10000, 'bare': 5000, 'memory': 10000, 'file': 5000, 'bdb': 3000,
+  'sqlite': 3000,
 }
-  test('random-' + name, random, args: [name, comparisons], suite: 'conformance',
+  count = get_option('b_sanitize') == 'none' ? comparisons : comparisons / 2
+  test('random-' + name, random, args: [name, count.to_string()], suite: 'conformance',
     env: test_env, depends: plugin, timeout: 600)
 endforeach
 

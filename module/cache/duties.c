@@ -50,7 +50,8 @@ rdfcache_status duties_begin(buffer *duties, bool is_mirror, span name, int line
                         (int)name.size, name.data);
     if (!buffer_reserve(duties, sizeof next) || !(next.name = strndup(name.data, name.size)))
         return FAIL_NO_MEMORY(why);
-    buffer_add(duties, &next, sizeof next);
+    *(duty *)(duties->data + duties->size) = next;
+    duties->size += sizeof next;
     return RDFCACHE_OK;
 }
 

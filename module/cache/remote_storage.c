@@ -114,7 +114,7 @@ static cursor *ask(cache *c, draft *d)
         at->columns[place] = column_of(&at->rows, &key, variables[place]);
     query_key_free(&key);
     buffer_free(&d->text);
-    if (!d->status) {
+    if (at && !d->status) {
         at->world = c->world;
         return at;
     }

@@ -28,7 +28,7 @@ static rdfcache_term public_term(const term *value)
 static const char *name_of(const grid *g, size_t column)
 {
     static const char *const places[] = {"subject", "predicate", "object"};
-    return g->names ? g->names[column].text.data : places[column];
+    return g->names ? g->names[column].text.data : places[column % COUNT_OF(places)];
 }
 
 static size_t find_name(const buffer *names, const char *name)

@@ -55,8 +55,10 @@ static bool add_graph(buffer *list, raptor_uri *uri)
     char *name = uri && buffer_reserve(list, sizeof name)
                      ? strdup((const char *)raptor_uri_as_string(uri))
                      : NULL;
-    if (name)
-        buffer_add(list, (const void *)&name, sizeof name);
+    if (name) {
+        *(char **)(list->data + list->size) = name;
+        list->size += sizeof name;
+    }
     return name != NULL;
 }
 

@@ -244,9 +244,9 @@ class Graphs(Serving):
             self.expect(server.query(f"SELECT ({call} AS ?t) {{ ?s ?p ?o }}"), 501, "BIND")
         self.expect(server.update("INSERT { ?s ?p ?t } WHERE { ?s ?p ?o "
                                   "BIND(CONCAT(UCASE(?o), '!') AS ?t) }"), 501, "BIND")
-        self.assertEqual(server.query("SELECT (CONCAT(?n, ' is ', ?o) AS ?t) { ?s ?p ?o BIND(STR(?s)"
-                                      " AS ?m) BIND(STRAFTER(?m, LCASE('R')) AS ?n) }").values,
-                         ["n:Dune is Dune"])
+        found = server.query("SELECT (CONCAT(?n, ' is ', ?o) AS ?t) { ?s ?p ?o "
+                             "BIND(STR(?s) AS ?m) BIND(STRAFTER(?m, LCASE('R')) AS ?n) }")
+        self.assertEqual(found.values, ["n:Dune is Dune"])
 
     def test_an_xml_literal_stays_text(self):
         server = self.serve(*GRAPHS, "--writable")

@@ -3,7 +3,7 @@ import select
 import signal
 import unittest
 
-from serving import ENDLESS, FORM, GRAPHS, Response, Serving, adding, rows, rows, target
+from serving import ENDLESS, FORM, GRAPHS, Response, Serving, adding, rows, target
 from support import TITLES, eventually, servers
 
 SITE = "https://site.example"
