@@ -113,7 +113,7 @@ static rdfcache_status ask_backend(asking *a, problem *why)
     if (status == RDFCACHE_NO_MEMORY)
         return status;
     bool is_steady = lookup_begin(c, l, a->key.id) && !status;
-    a->uses_view = needs_view(&a->reading) || mentions_a_missing_graph(c, &a->reading);
+    a->uses_view = needs_view(&a->reading) || may_read_unlisted_graph(c, &a->reading);
     // The library's entries are Redland's own answers.
     bool stores = is_steady && !a->uses_view;
     lookup_outcome found = stores      ? lookup_find(c, l)

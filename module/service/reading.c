@@ -1,6 +1,7 @@
 #include "service/reading.h"
 
 #include "redland/evaluate.h"
+#include "update/cursor.h"
 #include "update/forward.h"
 #include "update/lacking.h"
 #include "update/rewrite.h"
@@ -62,11 +63,14 @@ static bool add_graph(buffer *list, raptor_uri *uri)
     return name != NULL;
 }
 
-static int take_mention(rasqal_query *parse, rasqal_graph_pattern *part, void *list)
+static int take_mention(rasqal_query *parse, rasqal_graph_pattern *part, void *data)
 {
     (void)parse;
     const rasqal_literal *name = rasqal_graph_pattern_get_origin(part);
-    return name && name->type == RASQAL_LITERAL_URI && !add_graph(list, name->value.uri);
+    query_reading *out = data;
+    out->has_graph |= name != NULL;
+    return name && name->type == RASQAL_LITERAL_URI &&
+           !add_graph(&out->graphs[GRAPHS_MENTIONED], name->value.uri);
 }
 
 static bool take_graphs(rasqal_query *parse, query_reading *out)
@@ -80,8 +84,7 @@ static bool take_graphs(rasqal_query *parse, query_reading *out)
         (rdfcache_dataset){(const char *const *)defaults->data, defaults->size / sizeof(char *),
                            (const char *const *)named->data, named->size / sizeof(char *)};
     rasqal_graph_pattern *where = rasqal_query_get_query_graph_pattern(parse);
-    return !where ||
-           !rasqal_graph_pattern_visit(parse, where, take_mention, &out->graphs[GRAPHS_MENTIONED]);
+    return !where || !rasqal_graph_pattern_visit(parse, where, take_mention, out);
 }
 
 static rdfcache_status take_parse(rasqal_query *parse, query_reading *out, problem *why)
@@ -136,9 +139,11 @@ static const char *find_missing(cache *c, const char *const *names, size_t count
     return NULL;
 }
 
-bool mentions_a_missing_graph(cache *c, const query_reading *r)
+bool may_read_unlisted_graph(cache *c, const query_reading *r)
 {
     const buffer *names = &r->graphs[GRAPHS_MENTIONED];
+    if (r->has_graph && may_hide_graphs(&c->origin))
+        return true;
     return find_missing(c, (const char *const *)names->data, names->size / sizeof(char *)) != NULL;
 }
 

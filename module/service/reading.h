@@ -16,6 +16,7 @@ enum {
 typedef struct {
     buffer text; ///< to run
     bool is_graph;
+    bool has_graph;  ///< the keyword GRAPH
     bool has_ground; ///< a pattern with no variable inside GRAPH, which Redland looks for in all
     buffer names;    ///< strings: the variables that it selects
     rdfcache_dataset dataset;        ///< the question's, or else that of FROM
@@ -38,8 +39,8 @@ static inline bool needs_view(const query_reading *r)
     return r->has_ground || names_a_dataset(&r->dataset);
 }
 
-/// Whether it names a graph that the store lacks now. Redland would give a row for that.
-bool mentions_a_missing_graph(cache *c, const query_reading *r);
+/// Whether it reads a graph that the store may not list now. Redland would give an empty row.
+bool may_read_unlisted_graph(cache *c, const query_reading *r);
 
 void query_reading_free(query_reading *doomed);
 

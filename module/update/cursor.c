@@ -1,5 +1,8 @@
 #include "update/cursor.h"
 
+#include "base/table.h"
+#include "result/grid.h"
+
 void cursor_open(cursor *at, cache *c, librdf_node *const like[4])
 {
     const origin *o = &c->origin;
@@ -98,4 +101,38 @@ void cursor_close(cursor *at)
     librdf_free_node(at->graph);
     librdf_free_node(at->last_graph);
     *at = (cursor){0};
+}
+
+static bool scan_for_graphs(cache *c, buffer *names)
+{
+    table seen = {0};
+    cursor at;
+    cursor_open(&at, c, (librdf_node *[4]){0});
+    bool is_whole = at.stream != NULL;
+    while (is_whole && cursor_next(&at)) {
+        term name = term_of_node(at.nodes[GRAPH]);
+        if (name.kind == TERM_NONE || table_find(&seen, cell_digest(&name)))
+            continue;
+        is_whole = table_add(&seen, cell_digest(&name), 0) != NULL;
+        term_write(names, &name);
+    }
+    cursor_close(&at);
+    table_free(&seen);
+    return is_whole && !names->failed;
+}
+
+bool cursor_list_graphs(cache *c, buffer *names)
+{
+    if (may_hide_graphs(&c->origin))
+        return scan_for_graphs(c, names);
+    librdf_iterator *graphs = librdf_storage_get_contexts(c->storage);
+    if (!graphs)
+        return false;
+    for (; !librdf_iterator_end(graphs); (void)librdf_iterator_next(graphs)) {
+        term name = term_of_node(librdf_iterator_get_object(graphs));
+        if (name.kind != TERM_NONE)
+            term_write(names, &name);
+    }
+    librdf_free_iterator(graphs);
+    return !names->failed;
 }

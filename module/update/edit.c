@@ -280,17 +280,11 @@ void edit_clear_named(edit *e)
     if (!e->cache->origin.has_graphs || !edit_goes_on(e))
         return;
     buffer names = {0};
-    librdf_iterator *graphs = librdf_storage_get_contexts(e->cache->storage);
-    if (!graphs)
-        fail_backend(e);
-    for (; graphs && !librdf_iterator_end(graphs); (void)librdf_iterator_next(graphs)) {
-        term name = term_of_node(librdf_iterator_get_object(graphs));
-        if (name.kind != TERM_NONE)
-            term_write(&names, &name);
-    }
-    librdf_free_iterator(graphs);
+    bool is_listed = cursor_list_graphs(e->cache, &names);
     if (names.failed)
         fail_memory(e);
+    else if (edit_goes_on(e) && !is_listed)
+        fail_backend(e);
     for (reader in = reader_of(buffer_span(&names)); !e->status && reader_has_more(&in);) {
         term name = term_read(&in);
         edit_clear(e, &name);

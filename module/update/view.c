@@ -232,14 +232,17 @@ static bool list_named(const view *v, table *out)
         is_whole &= graphs_add(out, *graph);
     if (!v->has_all_named || !v->cache->origin.has_graphs)
         return is_whole;
-    librdf_iterator *all = librdf_storage_get_contexts(v->cache->storage);
-    for (; all && !librdf_iterator_end(all); (void)librdf_iterator_next(all)) {
-        librdf_node *graph = librdf_iterator_get_object(all);
-        if (term_of_node(graph).kind == TERM_URI)
-            is_whole &= graphs_add(out, graph);
+    buffer names = {0};
+    is_whole &= cursor_list_graphs(v->cache, &names);
+    for (reader in = reader_of(buffer_span(&names)); is_whole && reader_has_more(&in);) {
+        term name = term_read(&in);
+        if (name.kind != TERM_URI)
+            continue;
+        librdf_node *graph = term_to_exact_node(&name, v->cache->world);
+        is_whole = graph && graphs_add(out, graph);
+        librdf_free_node(graph);
     }
-    is_whole &= all != NULL;
-    librdf_free_iterator(all);
+    buffer_free(&names);
     return is_whole;
 }
 
