@@ -11,7 +11,7 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config librdf0-dev librasqal
 # shellcheck disable=SC2034
 test_packages=(libcmocka-dev python3 python3-librdf redland-utils xz-utils openssl
     virtuoso-opensource-7-bin curl rasqal-utils raptor2-utils python3-sparqlwrapper python3-rdflib
-    chromium chromium-driver python3-selenium)
+    chromium chromium-driver python3-selenium postgresql librdf-storage-postgresql)
 
 # Public test data is optional, and tests that need it skip without it.
 if [[ -z ${RDFCACHE_DATA:-} && -d $root/../shared/data ]]; then

@@ -222,6 +222,24 @@ class Graphs(Serving):
             server.update(adding("Dune"))
             self.assertFalse(exists())
 
+    @unittest.skipUnless(servers.PostgreSQL.PROGRAMS, "PostgreSQL is not installed")
+    def test_postgresql_hides_no_graph_and_is_refreshed_ahead(self):
+        database = servers.PostgreSQL()
+        self.addCleanup(database.close)
+        server = self.serve("--backend", "postgresql", "--name", "m", "--writable", "--options",
+                            f"new='yes',contexts='yes',cache-slot='20ms',{database.options}")
+        server.update(adding("Dune"))
+        self.assertEqual(server.query(TITLES).values, ["Dune"])
+        server.update("INSERT DATA { GRAPH <urn:g> { <urn:e> <http://example.org/title> 'Emma' } }")
+        eventually(lambda: server.metric("refresh_changes_total"))
+        both = server.query(TITLES)
+        self.assertEqual((both.values, both.outcome), (["Dune", "Emma"], "hit"))
+        for graph in ("?g", "<urn:g>"):
+            self.assertEqual(server.query(f"SELECT ?o {{ GRAPH {graph} {{ ?s ?p ?o }} }}").values,
+                             ["Emma"])
+        server.update("DROP NAMED")
+        self.assertEqual(server.query(TITLES).values, ["Dune"])
+
     def test_each_term_is_counted_once(self):
         terms = [*(f"<urn:o{i}>" for i in range(5)), "'urn:o1'", "'a'", "'a'@en", "'a'@de",
                  "'a'^^<urn:t>", "1", "1.0", "'1'", "true", "_:x", "_:y"]
