@@ -3,7 +3,6 @@
 #include "support/upkeep.h"
 
 #include <dirent.h>
-#include <jansson.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -43,9 +42,9 @@ TEST(a_reader_finds_the_new_answer_on_every_backend)
         add(model, ":book :title \"Dune\"");
         assert_false(hits(model, TITLES));
         add_and_await_refresh(model, ":book :title \"Emma\"");
-        assert_hit(model, TITLES, "t=\"Dune\"\nt=\"Emma\"\n");
+        assert_hit_soon(model, TITLES, "t=\"Dune\"\nt=\"Emma\"\n");
         add_and_await_refresh(model, ":book :title _:b");
-        assert_hit(model, TITLES, "t=\"Dune\"\nt=\"Emma\"\nt=_:b\n");
+        assert_hit_soon(model, TITLES, "t=\"Dune\"\nt=\"Emma\"\nt=_:b\n");
         assert_int_equal(thread_count(), 1);
         librdf_free_model(model);
         eventually(thread_count() == 0);
@@ -61,22 +60,8 @@ TEST(a_config_file_turns_it_on_for_a_store_that_has_data)
         open_cached(w, backend_named("file"), "books.nt", false, "cache-config='config'");
     assert_false(hits(model, TITLES));
     add_and_await_refresh(model, ":book :title \"Emma\"");
-    assert_hit(model, TITLES, "t=\"Dune\"\nt=\"Emma\"\n");
+    assert_hit_soon(model, TITLES, "t=\"Dune\"\nt=\"Emma\"\n");
     librdf_free_model(model);
-}
-
-/// Asks without computing the answer, which would make it a hit.
-static bool would_hit(librdf_model *model, const char *text)
-{
-    char *json = NULL;
-    librdf_query *query = new_query(w, text);
-    assert_int_equal(rdfcache_explain(model, query, &json), RDFCACHE_OK);
-    json_t *report = json_loads(json, 0, NULL);
-    bool would = json_is_true(json_object_get(report, "would_hit"));
-    json_decref(report);
-    rdfcache_free(json);
-    librdf_free_query(query);
-    return would;
 }
 
 TEST(it_sees_another_programs_write_after_the_host_has_moved)
@@ -96,9 +81,7 @@ TEST(it_sees_another_programs_write_after_the_host_has_moved)
         assert_int_equal(chdir(here), 0);
         free(here);
         librdf_model *next = open_cached(w, b, b->label, false, "");
-        // The first refresh may have come between two of bdb's files.
-        eventually(would_hit(next, TITLES));
-        assert_hit(next, TITLES, "t=\"Dune\"\n");
+        assert_hit_soon(next, TITLES, "t=\"Dune\"\n");
         librdf_free_model(next);
         librdf_free_model(model);
     }

@@ -85,7 +85,7 @@ TEST(it_tells_the_rows_on_every_backend_in_every_mode)
         assert_hears(model, "w: +title=Emma\n");
         take_away(model, ":book :title \"Dune\"");
         assert_hears(model, "w: -title=Dune\n");
-        assert_hit(model, "SELECT ?t { :book :title ?t }", "t=\"Emma\"\n");
+        assert_hit_soon(model, "SELECT ?t { :book :title ?t }", "t=\"Emma\"\n");
         take_away(model, ":book :title \"Emma\"");
         assert_hears(model, "w: -title=Emma\n");
         assert_int_equal(rdfcache_unwatch(model, "w"), RDFCACHE_OK);

@@ -50,4 +50,24 @@ static inline void assert_hit(librdf_model *model, const char *query, const char
     buffer_free(&lines);
 }
 
+/// Asks without computing the answer, which would make it a hit.
+static inline bool would_hit(librdf_model *model, const char *sparql)
+{
+    char *json = NULL;
+    librdf_query *query = new_query(w, sparql);
+    assert_int_equal(rdfcache_explain(model, query, &json), RDFCACHE_OK);
+    bool would = strstr(json, "\"would_hit\": true") != NULL;
+    rdfcache_free(json);
+    librdf_free_query(query);
+    return would;
+}
+
+/// The thread may have to refresh twice: `file` moves to another state when it is synced, and
+/// `bdb` with each of its files.
+static inline void assert_hit_soon(librdf_model *model, const char *query, const char *rows)
+{
+    eventually(would_hit(model, query));
+    assert_hit(model, query, rows);
+}
+
 #endif
