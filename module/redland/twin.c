@@ -73,7 +73,11 @@ bool twin_open(twin *t)
     position now;
     if (t->model && o->kind != &replica_origin && !o->is_inexact) {
         bool is_known = origin_observe(o, &now) != STATE_UNKNOWN;
-        if (!o->is_private || (is_known && digest_equal(now.state, t->opened_in)))
+        // A write-ahead log is private however often it is opened. bdb is so only after a write,
+        // which may have come while it was being opened.
+        bool stays_private =
+            o->kind != &bdb_origin && is_known && digest_equal(now.state, t->opened_in);
+        if (!o->is_private || stays_private)
             return true;
         librdf_free_model(t->model);
         t->model = NULL;
