@@ -67,7 +67,8 @@ test('guard', executable('guard', 'unit/guard.c', '../module/server/guard.c',
   suite: 'unit')
 foreach name : ['page', 'serve_load', 'serve_protocol', 'serve_safety', 'serve_w3c']
   test(name, python, args: files('outside' / name + '.py'),
-    suite: ['outside', 'server'] + (name in ['serve_load', 'serve_protocol'] ? ['threads'] : []),
+    suite: ['outside', 'server'] + (name in ['serve_load', 'serve_protocol'] ? ['threads'] : [])
+      + (name == 'page' ? ['slow'] : []),
     env: leaky_env + {'RDFCACHE_SANITIZED': get_option('b_sanitize') == 'none' ? '' : 'yes'},
     depends: command, timeout: 300)
 endforeach
@@ -95,7 +96,8 @@ foreach name, args : {
   'trees': ['0', '--mixes 6 --update-every 1 --skip 5'],
   'sqlite': ['10000', '--mixes 3 --update-every 1 --skip 5,7,8,10'],
 }
-  test('bsbm-' + name, bsbm, args: [name] + args, suite: 'conformance',
+  test('bsbm-' + name, bsbm, args: [name] + args,
+    suite: ['conformance'] + (name == 'trees' ? ['slow'] : []),
     env: test_env, depends: plugin, timeout: 600, priority: 1)
 endforeach
 
@@ -113,7 +115,8 @@ endforeach
 foreach run : [['manual', 'hashes'], ['manual', 'sqlite'], ['eager', 'memory'], ['thread', 'trees'],
     ['thread', 'hashes'], ['thread', 'file'], ['thread', 'bdb'], ['thread', 'sqlite']]
   test('random-' + '-'.join(run), random, args: ['--maintenance'] + run + ['1500'],
-    suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
+    suite: ['conformance'] + (run[1] == 'sqlite' ? ['slow'] : []), env: test_env, depends: plugin,
+    timeout: 600)
 endforeach
 
 # The random test must catch each of these faults. A mutated file takes the place of its twin in
@@ -140,7 +143,7 @@ executable('benchmarks', 'bench/bsbm.c', 'bench/checking.c', 'bench/main.c', 'be
 # These link the core, so they must not load the plugin.
 inside_env = leaky_env + {'REDLAND_MODULE_PATH': redland_module_dir}
 test('w3c-update', executable('w3c_update', 'conformance/w3c_update.c', dependencies: from_inside),
-  suite: 'conformance', env: inside_env, timeout: 600)
+  suite: ['conformance', 'slow'], env: inside_env, timeout: 600)
 test('update', executable('update', 'integration/update.c', dependencies: from_inside + [cmocka]),
   suite: 'integration', env: inside_env, timeout: 600)
 test('update-outside', python, args: files('outside/update.py'), suite: 'outside', env: inside_env,
