@@ -16,6 +16,7 @@ add_project_arguments('-D_GNU_SOURCE', '-Wshadow', '-Wstrict-prototypes', '-Wmis
 
 public_include = include_directories('include')
 install_subdir('include/rdfcache', install_dir: get_option('includedir'))
+install_subdir('sql', install_dir: get_option('datadir') / 'rdfcache')
 
 subdir('module')
 subdir('examples')

@@ -7,6 +7,11 @@ core_deps = base_deps + [
   dependency('libcurl', version: '>= 7.87'), dependency('libxml-2.0'), dependency('zlib'),
   dependency('threads'), cc.find_library('dl', required: false),
 ]
+# The clients of these two are loaded when a store needs them.
+foreach client : ['libpq', 'libmariadb']
+  core_deps += dependency(client, include_type: 'system').partial_dependency(compile_args: true,
+    includes: true)
+endforeach
 cc.has_header('uthash.h', required: true)
 
 # The command uses these too. They keep no state that two copies could disagree on.
@@ -14,6 +19,19 @@ base = static_library('base',
   'base/buffer.c', 'base/digest.c', 'base/problem.c', 'base/quantity.c', 'base/table.c',
   'base/text.c',
   include_directories: module_include, dependencies: base_deps, gnu_symbol_visibility: 'hidden')
+
+embed = [find_program('python3'), files('../build/embed.py'), '@OUTPUT@']
+scripts = []
+script_pairs = []
+foreach type : ['mysql', 'postgresql', 'sqlite']
+  foreach name : ['indexes', 'install', 'read-changes', 'read-state', 'read-status', 'uninstall']
+    script = files('../sql' / type / name + '.sql')
+    scripts += script
+    script_pairs += [type + '_' + name.underscorify(), script]
+  endforeach
+endforeach
+built_in_scripts = custom_target('scripts.c', output: 'scripts.c', depend_files: scripts,
+  command: embed + ['origin/scripts.h'] + script_pairs)
 
 core_sources = files(
   'base/internals.c',
@@ -26,10 +44,13 @@ core_sources = files(
   'result/spelling_out.c', 'result/turtle.c', 'result/web.c', 'result/xml.c',
   'store/audit.c', 'store/counters.c', 'store/datafile.c', 'store/entries.c', 'store/folder.c',
   'store/links.c', 'store/policy.c', 'store/records.c', 'store/refreshes.c', 'store/simulation.c',
-  'origin/address.c', 'origin/backoff.c', 'origin/bdb.c', 'origin/change.c', 'origin/document.c',
-  'origin/endpoint.c', 'origin/feed.c', 'origin/forest.c', 'origin/history.c', 'origin/http.c',
-  'origin/memory.c', 'origin/origin.c', 'origin/plain_storage.c', 'origin/quote.c',
-  'origin/server.c', 'origin/sqlite.c', 'origin/transfer.c', 'origin/unlocked.c',
+  'origin/address.c', 'origin/backoff.c', 'origin/bdb.c', 'origin/bookmark.c', 'origin/capture.c',
+  'origin/catchup.c', 'origin/change.c', 'origin/cuts.c', 'origin/database.c',
+  'origin/dialect_mysql.c', 'origin/dialect_postgresql.c', 'origin/dialect_sqlite.c', 'origin/document.c',
+  'origin/endpoint.c', 'origin/feed.c', 'origin/forest.c', 'origin/graph_list.c', 'origin/history.c',
+  'origin/http.c', 'origin/installer.c', 'origin/memory.c', 'origin/origin.c', 'origin/plain_storage.c',
+  'origin/quote.c', 'origin/server.c', 'origin/sql_server.c', 'origin/sqlite.c',
+  'origin/transfer.c', 'origin/unlocked.c',
   'validity/graphs.c', 'validity/join.c', 'validity/judge.c', 'validity/merge.c',
   'validity/search.c',
   'cache/cache.c', 'cache/config.c', 'cache/duties.c', 'cache/lookup.c', 'cache/measure.c',
@@ -47,12 +68,12 @@ core_sources = files(
   'redland/evaluate.c', 'redland/explain.c', 'redland/features.c', 'redland/hook.c',
   'redland/live.c', 'redland/maintain.c', 'redland/readers.c', 'redland/rebuild.c',
   'redland/recorder.c', 'redland/replay.c', 'redland/report.c', 'redland/shadow.c',
-  'redland/shift.c', 'redland/simulate.c', 'redland/storage.c', 'redland/twin.c',
+  'redland/shift.c', 'redland/simulate.c', 'redland/sql.c', 'redland/storage.c', 'redland/twin.c',
   'redland/update.c', 'redland/upkeep.c', 'redland/worker.c', 'redland/writers.c',
   'service/query.c', 'service/reading.c', 'service/report.c', 'service/service.c',
   'service/turns.c', 'service/writing.c',
 )
-core = static_library('core', core_sources,
+core = static_library('core', core_sources, built_in_scripts,
   include_directories: module_include, dependencies: core_deps, gnu_symbol_visibility: 'hidden')
 
 # Redland unloads modules before it frees the queries that point into them.
@@ -77,8 +98,7 @@ plugin = shared_module('rdf_storage_cache', 'redland/plugin.c',
 plugin_dir = meson.current_build_dir()
 
 page = custom_target('page.c', input: ['server/status.html', 'server/status.js'], output: 'page.c',
-  command: [find_program('python3'), files('../build/embed.py'), '@OUTPUT@', 'server/page.h',
-    'status_page', '@INPUT0@', 'status_script', '@INPUT1@'])
+  command: embed + ['server/page.h', 'status_page', '@INPUT0@', 'status_script', '@INPUT1@'])
 
 command = executable('rdfcache',
   'server/answer.c', 'server/clients.c', 'server/description.c', 'server/exchange.c',
@@ -87,7 +107,7 @@ command = executable('rdfcache',
   'server/routes.c', 'server/server.c', 'server/sparql.c', 'server/streams.c',
   'cli/arguments.c', 'cli/data.c', 'cli/main.c', 'cli/maintain.c', 'cli/print.c', 'cli/query.c',
   'cli/serve.c', 'cli/simulate.c', 'cli/simulate_eviction.c', 'cli/simulate_refresh.c',
-  'cli/trace.c', 'cli/update.c', 'cli/workspace.c',
+  'cli/sql.c', 'cli/trace.c', 'cli/update.c', 'cli/workspace.c',
   include_directories: module_include, sources: page, link_with: base,
   dependencies: base_deps + [library_dep, jansson, maths, dependency('liblzma'),
     dependency('libmicrohttpd', version: '>= 0.9.75'), dependency('threads')],

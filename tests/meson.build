@@ -119,6 +119,13 @@ foreach run : [['manual', 'hashes'], ['manual', 'sqlite'], ['eager', 'memory'], 
     timeout: 600)
 endforeach
 
+shell = executable('shell', 'support/shell.c', dependencies: from_outside + [jansson])
+foreach name : ['InnoDB', 'MyISAM', 'PostgreSQL', 'SQLite']
+  test('sql-' + name.to_lower(), python, args: [files('outside/sql.py'), name],
+    suite: ['outside', 'sql'] + (name == 'MyISAM' ? ['slow'] : []), env: leaky_env,
+    depends: [plugin, command, shell, random], timeout: 600, priority: 1)
+endforeach
+
 # The random test must catch each of these faults. A mutated file takes the place of its twin in
 # the static library, and no plugin is loaded.
 foreach name, fault : {

@@ -39,6 +39,45 @@ typedef struct {
     hash_head **hashes;
 } hashes_head;
 
+typedef struct {
+    char *host;
+    unsigned port;
+    char *database, *user, *password;
+    struct {
+        int is_open;
+        void *handle;
+    } * connections;
+    int connection_count;
+} mysql_head;
+
+typedef struct {
+    librdf_world *world;
+    void *context;
+    int is_finished, is_updated, is_updating;
+    void *current, *maps;
+    int (*is_end)(void *context);
+} stream_head;
+
+bool stream_has_source(const librdf_stream *stream)
+{
+    return ((const stream_head *)stream)->is_end != NULL;
+}
+
+bool stream_was_cut(const librdf_stream *stream)
+{
+    const stream_head *head = (const stream_head *)stream;
+    return !head->is_end(head->context);
+}
+
+bool mysql_storage_has_connection(librdf_storage *storage, bool (*test)(void *connection))
+{
+    const mysql_head *head = librdf_storage_get_instance(storage);
+    for (int i = 0; i < head->connection_count; i++)
+        if (head->connections[i].is_open && test(head->connections[i].handle))
+            return true;
+    return false;
+}
+
 static int on_log(void *data, librdf_log_message *message)
 {
     log_watch *watch = data;
@@ -150,9 +189,23 @@ static bool storage_matches(librdf_world *world)
     return matches;
 }
 
+static int is_at_end(void *context)
+{
+    return context != NULL;
+}
+
+static bool stream_matches(librdf_world *world)
+{
+    librdf_stream *stream = librdf_new_stream(world, world, is_at_end, NULL, NULL, NULL);
+    const stream_head *head = (const stream_head *)stream;
+    bool matches = stream && head->context == world && head->is_end == is_at_end;
+    librdf_free_stream(stream);
+    return matches;
+}
+
 bool internals_match(librdf_world *world)
 {
     // The validity tests follow rasqal's engine as well as its structs, hence the exact version.
     return librdf_version_decimal == 10017 && rasqal_version_decimal == 933 && logger_matches() &&
-           query_matches(world) && storage_matches(world);
+           query_matches(world) && storage_matches(world) && stream_matches(world);
 }

@@ -103,6 +103,22 @@ const librdf_storage_factory *storage_factory_of(librdf_storage *storage);
 /// does the order of a scan.
 int hashes_bucket_count(librdf_storage *storage);
 
+/// False for what `librdf_new_empty_stream` gives.
+bool stream_has_source(const librdf_stream *stream);
+
+/// For a stream that has ended: whether its source failed to go on, and has not come to its end.
+bool stream_was_cut(const librdf_stream *stream);
+
+/// The `get` method of a stream that wraps `source`.
+static inline void *stream_pass_on(librdf_stream *source, int what)
+{
+    return what == LIBRDF_STREAM_GET_METHOD_GET_OBJECT ? (void *)librdf_stream_get_object(source)
+                                                       : librdf_stream_get_context2(source);
+}
+
+/// Whether `test` holds for any of the open connections of a `mysql` storage, each a MYSQL.
+bool mysql_storage_has_connection(librdf_storage *storage, bool (*test)(void *connection));
+
 typedef struct {
     void *data;
     librdf_log_func logger;

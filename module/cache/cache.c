@@ -7,6 +7,7 @@
 #include "cache/modules.h"
 #include "cache/objects.h"
 #include "cache/remote_storage.h"
+#include "origin/database.h"
 #include "origin/forest.h"
 
 #include <stdarg.h>
@@ -42,12 +43,40 @@ void cache_warn(cache *c)
         f->file.notice.text[0] = '\0';
         cache_log(c->world, LIBRDF_LOG_WARN, "%s", notice.text);
     }
+    if (c->origin.notice.text[0]) {
+        problem notice = c->origin.notice;
+        c->origin.notice.text[0] = '\0';
+        if (!c->origin.is_twin)
+            cache_log(c->world, LIBRDF_LOG_WARN, "%s", notice.text);
+    }
     if (f->counts[COUNT_FAILURES] && !c->has_warned) {
         c->has_warned = true;
         cache_log(c->world, LIBRDF_LOG_WARN,
                   "the cache folder %s is unusable (%s); queries run uncached until that is mended",
                   f->file.dir, f->why.text);
     }
+}
+
+uint64_t cache_max_age(const cache *c)
+{
+    bool needs_one = !c->options.max_age && c->origin.is_inexact && c->has_folder;
+    return needs_one ? default_server_age : c->options.max_age;
+}
+
+int cache_open(cache *c, librdf_model *model)
+{
+    origin *o = &c->origin;
+    bool is_first = !o->writes;
+    int failed = origin_open(o, model);
+    if (!failed && is_first && !o->notice.text[0] && cache_max_age(c) != c->options.max_age)
+        problem_set(&o->notice,
+                    "a write to this %s store that does not come through this cache folder goes "
+                    "unseen for up to 60 seconds; %sset cache-max-age to choose that bound",
+                    o->type,
+                    o->kind == &sql_server_origin ? "run `rdfcache sql install`, or " : "");
+    cache_warn(c);
+    c->model = failed ? NULL : model;
+    return failed;
 }
 
 size_t cache_largest_answer(const cache *c)
@@ -62,6 +91,7 @@ static rdfcache_status init_origin(cache *c, problem *why)
                      c->backend_options))
         return FAIL_NO_MEMORY(why);
     c->origin.rules = buffer_span(&c->options.rules);
+    c->origin.max_lag = c->options.max_lag;
     return RDFCACHE_OK;
 }
 
@@ -107,13 +137,6 @@ static rdfcache_status open_folder(cache *c, bool can_cache, problem *why)
     c->has_folder = true;
     (void)folder_open(&c->folder, dir, c->options.folder);
     cache_warn(c);
-    if (c->origin.is_inexact && !c->options.max_age) {
-        c->options.max_age = default_server_age;
-        cache_log(c->world, LIBRDF_LOG_WARN,
-                  "a write to this %s store that does not come through this cache folder goes "
-                  "unseen for up to 60 seconds; set cache-max-age to choose that bound",
-                  c->options.backend);
-    }
     return RDFCACHE_OK;
 }
 
@@ -144,6 +167,10 @@ static rdfcache_status new_backend(cache *c, problem *why)
     // Redland would crash.
     if (!c->name && (c->origin.kind == &file_origin || c->origin.kind == &bdb_origin))
         return FAIL(why, RDFCACHE_INVALID, "the backend '%s' needs a name for its store", type);
+    rdfcache_status status =
+        database_check(database_dialect(type), c->world, c->name, c->backend_options, why);
+    if (status)
+        return status;
     librdf_hash *own = librdf_new_hash_from_hash(c->backend_options);
     c->origin.backend =
         own ? librdf_new_storage_from_factory(c->world, factory, c->name, own) : NULL;

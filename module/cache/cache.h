@@ -46,12 +46,15 @@ rdfcache_status cache_clone(const cache *original, cache **out, problem *why);
 /// Makes a cache on the same data and folder in `world`, for another thread. It is not open yet.
 rdfcache_status cache_twin(const cache *original, librdf_world *world, cache **out, problem *why);
 
+/// Opens the backend, and warns if it can change unseen.
+int cache_open(cache *c, librdf_model *model);
+
 void cache_free(cache *c);
 
 void cache_log(librdf_world *world, librdf_log_level level, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/// Passes on to the host what went wrong with the folder: damage each time, failure once.
+/// Passes on to the host what went wrong with the folder or the origin; a lasting failure once.
 /// Call it where the host may run, outside any transaction.
 void cache_warn(cache *c);
 
@@ -65,6 +68,9 @@ static inline void cache_note_read(cache *c, digest id)
     if (c->on_read)
         c->on_read(c->upkeep, id);
 }
+
+/// 0 for none. A store that can change unseen always has one, and may cease to be such a store.
+uint64_t cache_max_age(const cache *c);
 
 /// The largest answer or object that is stored.
 size_t cache_largest_answer(const cache *c);

@@ -17,7 +17,7 @@ typedef struct {
     digest id;
     position now; ///< the state that an answer computed from here on belongs to
     state_quality quality;
-    uint64_t writes;
+    uint64_t writes, cuts;
     uint64_t began_at; ///< on the wall clock
     problem why;       ///< the entry is stale, or the cache is unavailable
 
@@ -72,6 +72,12 @@ void lookup_record_stale(cache *c, const lookup *l);
 /// Whether the store is still in the state that `lookup_begin` saw, and has been all along.
 bool lookup_is_current(cache *c, const lookup *l);
 
+/// Whether a look-up on the backend has ended early since `lookup_begin`; see origin/cuts.h.
+static inline bool lookup_was_cut(const cache *c, const lookup *l)
+{
+    return cuts_count(c->origin.cuts) != l->cuts;
+}
+
 typedef struct {
     description about; ///< `lookup_store` fills in the store and the graphs
     digest spelling;
@@ -82,7 +88,7 @@ typedef struct {
     const measurement *change; ///< if NULL, a query's result is compared with the stale answer
 } new_entry;
 
-/// Returns RDFCACHE_UNCACHEABLE if the state has changed or the entry is too large.
+/// Returns RDFCACHE_UNCACHEABLE if a write may have reached the answer, or the entry is too large.
 rdfcache_status lookup_store(cache *c, lookup *l, new_entry *entry);
 
 /// After LOOKUP_HIT, gives the entry other bytes for the same state, and adds to its refreshes.

@@ -134,6 +134,7 @@ static const struct {
     {"cache-eviction", set_eviction, 0, "an eviction policy; write benefit, acr, lru or lfu"},
     {"cache-max-result", set_size, AT(max_result), "a size; write one such as 8M"},
     {"cache-max-age", set_duration, AT(max_age), EXPECTED_DURATION},
+    {"cache-max-lag", set_duration, AT(max_lag), EXPECTED_DURATION},
     {"cache-join-budget", set_share, AT(join_budget),
      "a share; write one such as 20%, or 0 for none"},
     {"cache-maintenance", set_maintenance, 0,

@@ -66,6 +66,8 @@ static const struct {
     [FLAG_MAX_WATCHES] = {TAKES_SERVER, 0, "max-watches", "N", "event streams (64)"},
     [FLAG_WORKERS] = {TAKES_SERVER, 0, "workers", "N", "queries that run at once (16)"},
     [FLAG_MEMORY] = {TAKES_SERVER, 0, "memory", "SIZE", "for finished responses (64M)"},
+    [FLAG_INDEXES] = {TAKES_SQL, 0, "indexes", NULL, "install: add indexes to Redland's tables"},
+    [FLAG_PRINT] = {TAKES_SQL, 0, "print", NULL, "print the SQL, and do not connect"},
     [FLAG_JSON] = {TAKES_JSON, 0, "json", NULL, "print JSON"},
     [FLAG_HELP] = {TAKES_HELP, 'h', "help", NULL, "print this"},
 };
@@ -109,7 +111,7 @@ static exit_code take_operands(unsigned groups, arguments *out)
                         "a mirror needs a store that lasts; give --backend and --name");
     for (; out->values[FLAG_DATA] && out->operand_count; out->operand_count--)
         out->files[out->file_count++] = (data_file){*out->operands++, false};
-    if (out->operand_count && !(groups & (TAKES_SIMULATION | TAKES_DOCUMENT)))
+    if (out->operand_count && !(groups & (TAKES_SIMULATION | TAKES_DOCUMENT | TAKES_SQL)))
         return COMPLAIN(EXIT_MISUSE, "'%s' is not expected here", out->operands[0]);
     if (out->file_count && (out->values[FLAG_BACKEND] || out->values[FLAG_NAME]))
         return COMPLAIN(EXIT_MISUSE, "give data files or --backend and --name, not both");

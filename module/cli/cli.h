@@ -55,6 +55,8 @@ typedef enum {
     FLAG_MAX_WATCHES,
     FLAG_WORKERS,
     FLAG_MEMORY,
+    FLAG_INDEXES,
+    FLAG_PRINT,
     FLAG_JSON,
     FLAG_HELP,
     FLAG_COUNT,
@@ -73,7 +75,8 @@ enum {
     TAKES_DOCUMENT = 256,
     TAKES_UPDATE = 512, ///< the text is no query, and the subcommand reads it
     TAKES_SERVER = 1024,
-    NEEDS_STORE = TAKES_SERVER | TAKES_QUERY | TAKES_UPKEEP | TAKES_DOCUMENT,
+    TAKES_SQL = 2048, ///< the store is named, but not opened
+    NEEDS_STORE = TAKES_SQL | TAKES_SERVER | TAKES_QUERY | TAKES_UPKEEP | TAKES_DOCUMENT,
 };
 
 typedef struct {
@@ -110,6 +113,7 @@ void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 typedef struct {
     const arguments *args;
     librdf_world *world;
+    librdf_hash *options;
     librdf_storage *storage;
     librdf_model *model;
     librdf_query *query;
@@ -140,6 +144,7 @@ exit_code run_maintain(workspace *w);
 exit_code run_mirror(workspace *w);
 exit_code run_watch(workspace *w);
 exit_code run_serve(workspace *w);
+exit_code run_sql(workspace *w);
 exit_code run_simulate(const arguments *args);
 
 #endif

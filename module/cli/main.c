@@ -101,6 +101,8 @@ static const subcommand subcommands[] = {
      TAKES_STORE | TAKES_DOCUMENT, run_mirror},
     {"serve", "STORE", "answer SPARQL over HTTP", TAKES_STORE | TAKES_SERVER | TAKES_UPKEEP,
      run_serve},
+    {"sql", "ACTION STORE", "install, status or uninstall: triggers for outside writes",
+     TAKES_STORE | TAKES_SQL | TAKES_JSON, run_sql},
     {"simulate", "KIND TRACE", "compare the refresh or eviction policies on a trace",
      TAKES_SIMULATION | TAKES_JSON, run_simulation},
 };

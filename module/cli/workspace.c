@@ -22,7 +22,7 @@ static int on_log(void *data, librdf_log_message *message)
     const char *kind = is_error ? "" : "warning: ";
     w->errors += is_error;
     // rasqal warns about ordinary queries, and only on a miss.
-    if (!is_error && !is_ours && w->query)
+    if (!is_error && !is_ours && (w->query || message->level < LIBRDF_LOG_WARN))
         return 1;
     if (is_ours)
         say("%s%s", kind, text.data + strlen("rdfcache: "));
@@ -110,6 +110,8 @@ static exit_code open_storage(workspace *w, librdf_hash *options)
         return COMPLAIN(EXIT_FAILED, "out of memory");
     if (is_missing(backend, name, options))
         return COMPLAIN(EXIT_FAILED, "cannot open the store %s: %s", name, strerror(errno));
+    if (args->groups & TAKES_SQL)
+        return EXIT_OK;
     w->storage = librdf_new_storage_with_options(w->world, "cache", name, options);
     w->model = w->storage ? librdf_new_model(w->world, w->storage, NULL) : NULL;
     if (!w->model && !w->errors)
@@ -171,12 +173,12 @@ exit_code workspace_open(workspace *w, const arguments *args)
         return COMPLAIN(EXIT_FAILED, "out of memory");
     librdf_world_set_logger(w->world, w, on_log);
     librdf_world_open(w->world);
-    librdf_hash *options = librdf_new_hash_from_string(w->world, NULL, given);
-    exit_code code = options && !rdfcache_register(w->world)
-                         ? open_storage(w, options)
+    w->options = librdf_new_hash_from_string(w->world, NULL, given);
+    exit_code code = w->options && !rdfcache_register(w->world)
+                         ? open_storage(w, w->options)
                          : COMPLAIN(EXIT_FAILED, "cannot start Redland");
-    if (options)
-        librdf_free_hash(options);
+    if (args->groups & TAKES_SQL)
+        return code;
     for (size_t i = 0; !code && i < args->file_count; i++)
         code = args->groups & TAKES_WATCH ? mirror_data(w, &args->files[i])
                                           : load_data(w, &args->files[i]);
@@ -190,5 +192,7 @@ void workspace_close(workspace *w)
     librdf_free_query(w->query);
     librdf_free_model(w->model);
     librdf_free_storage(w->storage);
+    if (w->options)
+        librdf_free_hash(w->options);
     librdf_free_world(w->world);
 }

@@ -18,7 +18,8 @@ static const origin_kind *choose_kind(const char *type, librdf_hash *options)
         {"hashes", "memory", &memory_origin}, {"hashes", "bdb", &bdb_origin},
         {"file", NULL, &file_origin},         {"uri", NULL, &file_origin},
         {"sqlite", NULL, &sqlite_origin},     {"sparql", NULL, &endpoint_origin},
-        {"forest", NULL, &memory_origin},
+        {"forest", NULL, &memory_origin},     {"postgresql", NULL, &sql_server_origin},
+        {"mysql", NULL, &sql_server_origin},
     };
     const origin_kind *kind = &server_origin;
     char *hash_type = librdf_hash_get(options, "hash-type");
@@ -56,7 +57,10 @@ void origin_make_twin(origin *o, const origin *original)
 void origin_free(origin *o)
 {
     librdf_free_storage(o->backend);
+    if (o->detail && o->kind->release)
+        o->kind->release(o);
     free(o->detail);
+    cuts_release(o->cuts);
     buffer_free(&o->name);
     buffer_free(&o->calls);
     buffer_free(&o->history.log);
@@ -169,16 +173,24 @@ void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
     };
     if (kind == CHANGE_REMOVE && !graph && o->is_sql)
         kind = CHANGE_REMOVE_EVERYWHERE;
+    if (statement)
+        origin_log_terms(o, kind, terms);
+    else
+        history_add(&o->history, kind, terms, false);
+    if (!o->keeps_history)
+        history_restart(&o->history, o->history.head);
+}
+
+void origin_log_terms(origin *o, change_kind kind, const term terms[4])
+{
     o->wrote_unreadable |= kind == CHANGE_ADD && term_is_unreadable(&terms[OBJECT]);
     // `trees` takes a missing part for any, and a graph that is no URI upsets every query.
     bool is_regular = terms[SUBJECT].kind && terms[PREDICATE].kind && terms[OBJECT].kind &&
                       terms[GRAPH].kind <= TERM_URI;
-    bool is_hidden = statement && rules_cover(o->rules, terms);
-    if (statement && !is_regular)
+    bool is_hidden = rules_cover(o->rules, terms);
+    if (!is_regular)
         history_add(&o->history, CHANGE_ANYTHING, terms, is_hidden);
     history_add(&o->history, kind, terms, is_hidden);
-    if (!o->keeps_history)
-        history_restart(&o->history, o->history.head);
 }
 
 void origin_log_matching(origin *o, const term terms[4])
@@ -224,7 +236,7 @@ void origin_log_graph_removal(origin *o, librdf_node *graph)
         return;
     log_watch watch;
     log_watch_begin(&watch, o->world, true);
-    bool can_list = graph && !o->is_inexact && o->has_graphs;
+    bool can_list = graph && !o->is_remote && o->has_graphs;
     librdf_stream *triples = can_list ? librdf_storage_context_as_stream(o->backend, graph) : NULL;
     for (; !librdf_stream_end(triples); (void)librdf_stream_next(triples))
         origin_log(o, CHANGE_REMOVE, librdf_stream_get_object(triples), graph);
@@ -240,7 +252,7 @@ void origin_log_graph_removal(origin *o, librdf_node *graph)
 void origin_rolled_back(origin *o)
 {
     // A server may have tables that do not roll back.
-    if (!o->is_inexact)
+    if (!o->is_remote)
         history_restart(&o->history, o->history.base);
 }
 
@@ -250,6 +262,15 @@ state_quality origin_observe(origin *o, position *now)
     state_quality quality = can_tell ? o->kind->observe(o) : STATE_UNKNOWN;
     *now = history_position(&o->history);
     tell_follower(o);
+    return quality;
+}
+
+state_quality origin_observe_afresh(origin *o, position *now)
+{
+    uint64_t allowed = o->max_lag;
+    o->max_lag = 0;
+    state_quality quality = origin_observe(o, now);
+    o->max_lag = allowed;
     return quality;
 }
 
@@ -305,6 +326,16 @@ bool origin_identify_path(origin *o, const char *path)
     bool identified = full != NULL;
     free(full);
     return identified;
+}
+
+void origin_identify_server(origin *o, const char *name, librdf_hash *options, const char *schema)
+{
+    char *host = librdf_hash_get(options, "host"), *port = librdf_hash_get(options, "port");
+    const char *parts[] = {name, host, port, schema};
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        origin_identify(o, span_of(parts[i]));
+    librdf_free_memory(host);
+    librdf_free_memory(port);
 }
 
 typedef struct {

@@ -6,6 +6,7 @@
 #define RDFCACHE_ORIGIN_ORIGIN_H
 
 #include "base/stop.h"
+#include "origin/cuts.h"
 #include "origin/history.h"
 #include "store/folder.h"
 
@@ -40,6 +41,8 @@ typedef struct {
     void (*before_write)(origin *o);
     void (*after_write)(origin *o);
     int (*sync)(origin *o);
+    /// Releases what `detail` holds.
+    void (*release)(origin *o);
     /// A number that rises by one with each triple gained, and falls with each one lost.
     int64_t (*tally)(origin *o);
     /// Changes a copy of the store's name and options into those of a twin; see origin/feed.h.
@@ -62,8 +65,10 @@ struct origin {
     librdf_world *world;
     librdf_storage *backend;
     folder *folder;
-    span rules;      ///< a triple that they cover is logged without its text
-    bool is_watched; ///< if not, there is no folder and calls are only passed on
+    span rules;       ///< a triple that they cover is logged without its text
+    bool is_watched;  ///< if not, there is no folder and calls are only passed on
+    uint64_t max_lag; ///< how long ago a server's change table may have been read
+    problem notice;   ///< a warning that the host has not been given yet
 
     // Traits, set by `init`.
     const char *type;
@@ -75,11 +80,16 @@ struct origin {
     bool mints_labels;     ///< blank nodes are logged without their `label_prefix`
     scan_order order;      ///< a shifting one also follows the labels of blank nodes
     bool is_sql;       ///< removing with no graph removes from all, and a bulk add keeps its graphs
-    bool is_inexact;   ///< the backend can hold writes that are not logged yet, or never
+    bool is_remote;    ///< others bear the load, and a look-up cannot be stopped
+    bool hides_graphs; ///< its list of graphs ends where the default graph would come
     bool starts_empty; ///< it was opened with new='yes'
     bool has_graphs;   ///< if not, asking for them can crash the backend
     bool keeps_history;
     bool is_twin;
+
+    // What the last observation found.
+    bool is_inexact;       ///< the backend can hold writes that are not logged yet, or never
+    bool has_change_table; ///< the history comes from there; see origin/capture.h
 
     history history;
     label_prefix prefix;
@@ -89,6 +99,7 @@ struct origin {
     int writing; ///< how many writes are under way
     int batches; ///< how many of those only bracket others
     bool in_transaction;
+    bool has_failed; ///< a call to the backend has, so its connection may be lost
     bool is_dirty;   ///< its files are not whole until it has been synced
     bool is_private; ///< no other storage can name the state that it is in
     stop stop;       ///< for work that no reader waits for: the backend then gives no more triples
@@ -99,12 +110,13 @@ struct origin {
         bool is_open;
         uint64_t offset;
         int64_t tally;
-    } awaited;       ///< the last change, and what would show that it took effect
+    } awaited; ///< the last change, and what would show that it took effect
+    cut_counter *cuts;
     uint64_t writes; ///< tells two moments apart even if the state came back to what it was
 };
 
 extern const origin_kind memory_origin, file_origin, bdb_origin, sqlite_origin, server_origin,
-    endpoint_origin, replica_origin;
+    sql_server_origin, endpoint_origin, replica_origin;
 
 /// `options` are the backend's. Call `origin_free` whatever this returns.
 bool origin_init(origin *o, librdf_world *world, folder *f, const char *type, const char *name,
@@ -137,6 +149,9 @@ void origin_end_batch(origin *o);
 void origin_log(origin *o, change_kind kind, const librdf_statement *statement,
                 const librdf_node *graph);
 
+/// The same for a change that the backend has reported.
+void origin_log_terms(origin *o, change_kind kind, const term terms[4]);
+
 /// Logs that an inexact backend may have gained or lost any triple like `terms`, in which
 /// TERM_NONE is a wildcard.
 void origin_log_matching(origin *o, const term terms[4]);
@@ -157,7 +172,17 @@ void origin_log_graph_removal(origin *o, librdf_node *graph);
 /// Forgets the writes of a transaction that the backend has rolled back.
 void origin_rolled_back(origin *o);
 
+/// The state may be from up to `max_lag` ago.
 state_quality origin_observe(origin *o, position *now);
+
+/// The state as of this call.
+state_quality origin_observe_afresh(origin *o, position *now);
+
+/// For each stream from the backend that an entry may rest on. Takes ownership of it.
+static inline librdf_stream *origin_watch(origin *o, librdf_stream *stream)
+{
+    return cuts_watch(o->cuts, o->backend, stream);
+}
 
 /// The changes from `from` to the state last observed; false if they are not known or are over
 /// `limit` bytes. They lie in `scratch` or in the history.
@@ -176,6 +201,9 @@ bool origin_identify_path(origin *o, const char *path);
 
 /// Shares the history as a link to `state`, and starts it anew there.
 void origin_publish(origin *o, digest state);
+
+/// Names a server as Redland finds it. `schema` is its database, and may be NULL.
+void origin_identify_server(origin *o, const char *name, librdf_hash *options, const char *schema);
 
 /// Sets an option, or with NULL removes it. False if memory ran out.
 bool origin_set_option(librdf_hash *options, const char *name, const char *value);

@@ -1,5 +1,5 @@
-// A database server, an endpoint, or any backend that rdfcache does not know. Nothing shows when
-// it changes.
+// An endpoint, a database server with no change table, or any backend that rdfcache does not know.
+// Nothing shows when it changes.
 //
 // Its state is a token in the cache folder, which each write through the cache replaces. Writes by
 // others go unseen, so the cache bounds the age of its answers.
@@ -9,28 +9,19 @@
 #include "base/options_text.h"
 #include "store/links.h"
 
-static bool is_known(const origin *o)
-{
-    return strcmp(o->type, "postgresql") == 0 || strcmp(o->type, "mysql") == 0;
-}
-
 static bool server_init(origin *o, const char *name, librdf_hash *options)
 {
-    static const char *const shown[] = {"host", "port", "database"};
     static const char *const ignored[] = {"new", "password", "write", "bulk", NULL};
-    origin_identify(o, span_of(name));
-    for (size_t i = 0; i < COUNT_OF(shown); i++) {
-        char *value = librdf_hash_get(options, shown[i]);
-        origin_identify(o, span_of(value));
-        librdf_free_memory(value);
-    }
+    char *schema = librdf_hash_get(options, "database");
+    origin_identify_server(o, name, options, schema);
+    librdf_free_memory(schema);
     // Any other option may be what says where an unknown backend keeps its data.
-    char *rest = is_known(o) ? NULL : options_text(options, ignored);
+    char *rest = options_text(options, ignored);
     o->id = digest_add(o->id, span_of(rest));
     librdf_free_memory(rest);
-    o->is_inexact = o->is_sql = true;
+    o->is_inexact = o->is_remote = o->is_sql = true;
     o->place = o->id;
-    return is_known(o) || rest;
+    return rest != NULL;
 }
 
 typedef struct {
@@ -106,7 +97,8 @@ static int server_close(origin *o)
 static bool server_address_twin(const origin *o, buffer *name, librdf_hash *options)
 {
     (void)name;
-    return (o->kind == &endpoint_origin || is_known(o)) && origin_set_option(options, "bulk", NULL);
+    (void)options;
+    return o->kind == &endpoint_origin;
 }
 
 const origin_kind server_origin = {
@@ -123,7 +115,7 @@ static bool endpoint_init(origin *o, const char *name, librdf_hash *options)
 {
     (void)name;
     (void)options;
-    o->is_inexact = o->is_sql = true;
+    o->is_inexact = o->is_remote = o->is_sql = true;
     o->starts_empty = false;
     return true;
 }

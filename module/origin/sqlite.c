@@ -1,9 +1,10 @@
 // `sqlite`. Its state is a fingerprint of the file, with the commit counter in the file's header.
+// With a change table the state comes from there, and the fingerprint only says when to look.
 //
 // The header is read through the backend's own connection. Opening the file ourselves would be
 // fatal to others: closing any descriptor drops all of a process's POSIX locks on the file.
 
-#include "origin/origin.h"
+#include "origin/capture.h"
 
 #include "base/clock.h"
 #include "origin/unlocked.h"
@@ -29,15 +30,27 @@ typedef struct {
     int64_t tally;
     bool has_rolled_back;
     int64_t last_literal; ///< the literals up to this id are readable
+    bool is_replaced;     ///< the file that it has open is no longer the one at its path
+    capture capture;      ///< on the backend's connection
+    bool has_looked;      ///< for the change table, and `looked_in` is the file's state at the time
+    digest looked_in;
+    bool had_looked; ///< in the state that the write under way began in
 } sqlite_detail;
+
+/// Redland's schema has one index on triples, and none on literals or blank nodes.
+static void note_indexes(origin *o, bool has_ours)
+{
+    o->indexes_any_term = has_ours;
+    o->indexed = has_ours ? 0xfe
+                          : 1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 0, 1) |
+                                1 << SHAPE(1, 1, 1);
+}
 
 static bool sqlite_init(origin *o, const char *name, librdf_hash *options)
 {
     (void)options;
     o->detail = calloc(1, sizeof(sqlite_detail));
-    // Redland's schema has one index on triples, and none on literals or blank nodes.
-    o->indexed =
-        1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 0, 1) | 1 << SHAPE(1, 1, 1);
+    note_indexes(o, false);
     o->is_sql = true;
     return o->detail && origin_identify_path(o, name ? name : "");
 }
@@ -75,9 +88,10 @@ static bool read_state(origin *o, digest *state)
     sqlite_detail *detail = o->detail;
     char header[HEADER_SIZE];
     struct stat file;
-    o->is_private = !read_header(detail->db, header) ||
-                    stat(sqlite3_db_filename(detail->db, "main"), &file) != 0 ||
-                    file.st_ino != detail->inode;
+    bool has_header = read_header(detail->db, header) != NULL;
+    detail->is_replaced =
+        stat(sqlite3_db_filename(detail->db, "main"), &file) != 0 || file.st_ino != detail->inode;
+    o->is_private = !has_header || detail->is_replaced;
     if (!o->is_private) {
         *state = file_fingerprint(digest_add(o->id, BYTES_OF(header)), &file);
         // A file copied over this one can have the same counter, and SQLite would keep its pages.
@@ -96,6 +110,35 @@ static bool read_state(origin *o, digest *state)
     return facts[0] >= 0;
 }
 
+/// The state that entries name while the file is in `file_state`, as far as that is known.
+static digest known_state(const origin *o, digest file_state)
+{
+    const sqlite_detail *detail = o->detail;
+    return o->has_change_table && digest_equal(file_state, detail->looked_in)
+               ? detail->capture.state
+               : file_state;
+}
+
+/// Reads the change table if the file has changed. False if that fails, as it does during a commit.
+static bool look_at_table(origin *o, digest file_state)
+{
+    sqlite_detail *detail = o->detail;
+    if (detail->has_looked && digest_equal(file_state, detail->looked_in))
+        return true;
+    problem why;
+    rdfcache_status status =
+        detail->is_replaced ? RDFCACHE_NOT_FOUND : capture_follow(&detail->capture, o, &why);
+    // A table that is missing or damaged does no harm, since the fingerprint then decides.
+    if (status && status != RDFCACHE_NOT_FOUND && status != RDFCACHE_DAMAGED)
+        return detail->has_looked && !o->has_change_table;
+    o->has_change_table = !status;
+    note_indexes(o,
+                 !status && bookmark_head_of(buffer_span(&detail->capture.bookmark)).has_indexes);
+    detail->has_looked = true;
+    detail->looked_in = file_state;
+    return true;
+}
+
 static void sqlite_before_write(origin *o)
 {
     sqlite_detail *detail = o->detail;
@@ -106,7 +149,8 @@ static void sqlite_before_write(origin *o)
     detail->version = data_version(detail);
     if (!read_state(o, &state))
         detail->version = -1;
-    history_restart(&o->history, state);
+    detail->had_looked = detail->has_looked && digest_equal(state, detail->looked_in);
+    history_restart(&o->history, known_state(o, state));
 }
 
 static void sqlite_after_write(origin *o)
@@ -120,11 +164,15 @@ static void sqlite_after_write(origin *o)
     detail->is_writing = detail->has_rolled_back = false;
     digest state, again;
     // The link may hold only our changes, so nobody else may have committed between its ends.
-    if (read_state(o, &state) && detail->version >= 0 && data_version(detail) == detail->version &&
-        read_state(o, &again) && digest_equal(state, again))
-        origin_publish(o, state);
-    else
+    if (o->has_change_table || !read_state(o, &state) || detail->version < 0 ||
+        data_version(detail) != detail->version || !read_state(o, &again) ||
+        !digest_equal(state, again)) {
         history_restart(&o->history, digest_unique());
+        return;
+    }
+    origin_publish(o, state);
+    if (detail->had_looked)
+        detail->looked_in = state;
 }
 
 static state_quality sqlite_observe(origin *o)
@@ -139,16 +187,16 @@ static state_quality sqlite_observe(origin *o)
         return history_is_empty(&o->history) ? STATE_SETTLED : STATE_UNCOMMITTED;
     }
     digest state;
-    if (!sqlite3_get_autocommit(detail->db) || !read_state(o, &state))
+    if (!sqlite3_get_autocommit(detail->db) || !read_state(o, &state) || !look_at_table(o, state))
         return STATE_UNKNOWN;
-    history_restart(&o->history, state);
+    history_restart(&o->history, known_state(o, state));
     return STATE_SETTLED;
 }
 
-static void count_row(void *data, int action, const char *database, const char *name,
+static void count_row(void *data, int action, const char *schema, const char *name,
                       sqlite3_int64 row)
 {
-    (void)database;
+    (void)schema;
     (void)row;
     if (strcmp(name, "triples") == 0)
         ((sqlite_detail *)data)->tally += (action == SQLITE_INSERT) - (action == SQLITE_DELETE);
@@ -184,10 +232,19 @@ static int catch_connection(sqlite3 *db, const char **error, const void *api)
     return SQLITE_OK;
 }
 
+static void sqlite_release(origin *o)
+{
+    sqlite_detail *detail = o->detail;
+    detail->capture.db.connection = NULL;
+    capture_free(&detail->capture);
+}
+
 static int sqlite_open(origin *o, librdf_model *model)
 {
     sqlite_detail *detail = o->detail;
-    *detail = (sqlite_detail){.private = digest_unique()};
+    sqlite_release(o);
+    *detail = (sqlite_detail){.private = digest_unique(), .capture.db.dialect = &sqlite_dialect};
+    o->has_change_table = false;
     // It stays registered, since another thread may be opening a store too. Should it fail, there
     // is no connection to watch and nothing is cached.
     (void)sqlite3_auto_extension((void (*)(void))catch_connection);
@@ -196,6 +253,7 @@ static int sqlite_open(origin *o, librdf_model *model)
     catching = NULL;
     if (failed)
         detail->db = NULL;
+    detail->capture.db.connection = detail->db;
     if (detail->db) {
         (void)sqlite3_update_hook(detail->db, count_row, detail);
         (void)sqlite3_rollback_hook(detail->db, note_rollback, detail);
@@ -274,6 +332,7 @@ const origin_kind sqlite_origin = {
     .observe = sqlite_observe,
     .before_write = sqlite_before_write,
     .after_write = sqlite_after_write,
+    .release = sqlite_release,
     .tally = sqlite_tally,
     .address_twin = sqlite_address_twin,
     .is_all_readable = sqlite_is_all_readable,

@@ -29,10 +29,7 @@ static int guard_next(void *data)
 
 static void *guard_get(void *data, int what)
 {
-    librdf_stream *source = ((guard *)data)->source;
-    if (what == LIBRDF_STREAM_GET_METHOD_GET_OBJECT)
-        return librdf_stream_get_object(source);
-    return librdf_stream_get_context2(source);
+    return stream_pass_on(((guard *)data)->source, what);
 }
 
 static void guard_free(void *data)

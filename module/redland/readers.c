@@ -37,9 +37,7 @@ static int next(void *data)
 
 static void *get_from_stream(void *data, int what)
 {
-    librdf_stream *stream = ((counted *)data)->stream;
-    return what == LIBRDF_STREAM_GET_METHOD_GET_OBJECT ? (void *)librdf_stream_get_object(stream)
-                                                       : librdf_stream_get_context2(stream);
+    return stream_pass_on(((counted *)data)->stream, what);
 }
 
 static void *get_from_iterator(void *data, int what)

@@ -2,6 +2,7 @@
 
 #include "base/internals.h"
 #include "cache/objects.h"
+#include "origin/graph_list.h"
 #include "redland/deadline.h"
 #include "redland/features.h"
 #include "redland/hook.h"
@@ -65,8 +66,7 @@ static int open_storage(librdf_storage *storage, librdf_model *model)
 {
     cache *c = cache_in(storage);
     upkeep_close(c);
-    int failed = origin_open(&c->origin, model);
-    c->model = failed ? NULL : model;
+    int failed = cache_open(c, model);
     if (c->model)
         upkeep_open(c);
     return failed;
@@ -153,16 +153,21 @@ static librdf_iterator *get_arcs_out(librdf_storage *storage, librdf_node *node)
 
 static librdf_iterator *get_contexts(librdf_storage *storage)
 {
-    return readers_count_iterator(cache_in(storage),
-                                  librdf_storage_get_contexts(reading_like(storage, NULL, NULL)));
+    cache *c = cache_in(storage);
+    (void)reading_like(storage, NULL, NULL);
+    return readers_count_iterator(c, origin_list_graphs(&c->origin));
 }
 
 /// rasqal takes a look-up that fails for one with no match, and says nothing.
-static librdf_stream *checked(librdf_storage *storage, librdf_stream *stream)
+static librdf_stream *checked(librdf_storage *storage, librdf_stream *stream, bool may_be_long)
 {
     cache *c = cache_in(storage);
+    stream = origin_watch(&c->origin, stream);
+    if (stream && may_be_long && c->evaluating)
+        stream = deadline_guard(c, stream);
     stream = readers_count_stream(c, stream);
     c->failed_lookups += !stream;
+    c->origin.has_failed |= !stream && !stop_has_come(&c->origin.stop);
     if (!stream && !stop_is_set(&c->origin.stop))
         objects_spoil(c);
     return stream;
@@ -170,23 +175,21 @@ static librdf_stream *checked(librdf_storage *storage, librdf_stream *stream)
 
 static librdf_stream *serialise(librdf_storage *storage)
 {
-    return checked(storage, librdf_storage_serialise(reading_like(storage, NULL, NULL)));
+    return checked(storage, librdf_storage_serialise(reading_like(storage, NULL, NULL)), false);
 }
 
 /// A look-up with a subject has few matches. Any other may be a scan, which must be stoppable.
 static librdf_stream *for_rasqal(librdf_storage *storage, librdf_statement *like,
                                  librdf_stream *stream)
 {
-    cache *c = cache_in(storage);
-    return checked(storage,
-                   stream && c->evaluating && !like->subject ? deadline_guard(c, stream) : stream);
+    return checked(storage, stream, like && !like->subject);
 }
 
 static librdf_stream *find_statements(librdf_storage *storage, librdf_statement *like)
 {
     librdf_storage *backend = reading_like(storage, like, NULL);
     if (deadline_has_passed(cache_in(storage)))
-        return checked(storage, NULL);
+        return checked(storage, NULL, false);
     return for_rasqal(storage, like, librdf_storage_find_statements(backend, like));
 }
 
@@ -195,7 +198,7 @@ static librdf_stream *find_in_context(librdf_storage *storage, librdf_statement 
 {
     librdf_storage *backend = reading_like(storage, like, graph);
     if (deadline_has_passed(cache_in(storage)))
-        return checked(storage, NULL);
+        return checked(storage, NULL, false);
     return for_rasqal(storage, like,
                       librdf_storage_find_statements_in_context(backend, like, graph));
 }
@@ -206,13 +209,14 @@ static librdf_stream *find_with_options(librdf_storage *storage, librdf_statemen
     // An option such as match-substring can match any object.
     librdf_storage *backend = reading_like(storage, search_options ? NULL : like, graph);
     return checked(
-        storage, librdf_storage_find_statements_with_options(backend, like, graph, search_options));
+        storage, librdf_storage_find_statements_with_options(backend, like, graph, search_options),
+        false);
 }
 
 static librdf_stream *context_serialise(librdf_storage *storage, librdf_node *graph)
 {
     librdf_storage *backend = reading_like(storage, NULL, graph);
-    return checked(storage, librdf_storage_context_as_stream(backend, graph));
+    return checked(storage, librdf_storage_context_as_stream(backend, graph), false);
 }
 
 static void *transaction_get_handle(librdf_storage *storage)

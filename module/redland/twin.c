@@ -71,7 +71,7 @@ bool twin_open(twin *t)
 {
     origin *o = &t->cache->origin;
     position now;
-    if (t->model && o->kind != &replica_origin && !o->is_inexact) {
+    if (t->model && o->kind != &replica_origin && !o->is_remote) {
         bool is_known = origin_observe(o, &now) != STATE_UNKNOWN;
         // A write-ahead log is private however often it is opened. bdb is so only after a write,
         // which may have come while it was being opened.

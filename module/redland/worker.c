@@ -157,7 +157,7 @@ static int start_thread(worker *w)
 /// nor close it.
 static bool shares_connection(const worker *w)
 {
-    return !w->is_running && w->host->origin.kind == &server_origin;
+    return !w->is_running && w->host->origin.kind == &sql_server_origin;
 }
 
 static void revive(worker *w)

@@ -31,6 +31,7 @@ static int end(origin *o, int failed)
 {
     if (!failed)
         origin_confirm(o);
+    o->has_failed |= failed != 0;
     origin_end_write(o);
     upkeep_after_write(cache_of_origin(o));
     return failed;
@@ -136,6 +137,15 @@ static int add_statements(librdf_storage *storage, librdf_stream *source)
     return context_add_statements(storage, NULL, source);
 }
 
+/// Readers inside the transaction judge their entries from the state that it starts in.
+static origin *begin_start(librdf_storage *storage)
+{
+    origin *o = &cache_in(storage)->origin;
+    if (o->kind == &sqlite_origin)
+        (void)origin_observe(o, &(position){0});
+    return begin(storage);
+}
+
 static int end_start(origin *o, int failed)
 {
     o->in_transaction |= !failed;
@@ -144,13 +154,13 @@ static int end_start(origin *o, int failed)
 
 static int transaction_start(librdf_storage *storage)
 {
-    origin *o = begin(storage);
+    origin *o = begin_start(storage);
     return end_start(o, librdf_storage_transaction_start(o->backend));
 }
 
 static int transaction_start_with_handle(librdf_storage *storage, void *handle)
 {
-    origin *o = begin(storage);
+    origin *o = begin_start(storage);
     return end_start(o, librdf_storage_transaction_start_with_handle(o->backend, handle));
 }
 

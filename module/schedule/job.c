@@ -14,8 +14,9 @@ static rdfcache_status compute(cache *c, evaluator evaluate, query_job *job, rem
                                  ? remote_fetch(c, &question, stores, l, why)
                                  : evaluate(c, &job->request, stores, l, &job->computed, why);
     // Part of such an answer may be from before a write, and part from after it.
-    bool was_upset = c->origin.writes != l->writes ||
-                     (!c->endpoint && l->quality != STATE_UNKNOWN && !lookup_is_current(c, l));
+    bool was_upset =
+        c->origin.writes != l->writes ||
+        (!c->endpoint && l->quality != STATE_UNKNOWN && !l->is_stored && !lookup_is_current(c, l));
     if (was_upset || (status && stop_has_come(&c->origin.stop)))
         return RDFCACHE_INTERRUPTED;
     job->outcome = JOB_COMPUTED;

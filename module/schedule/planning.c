@@ -19,7 +19,8 @@ static candidate candidate_of(const scheduler *s, item *it, const moment *now)
     bool is_query = it->kind != ITEM_MIRROR;
     bool is_new = it->kind == ITEM_WATCH ? !((watch *)it->duty)->told.size : !it->refreshed_at;
     bool has_writes = is_query && now->knows_state && !digest_equal(it->right_in, s->state);
-    bool expires = is_query && set->max_age && age + 2 * set->slot >= set->max_age;
+    uint64_t max_age = cache_max_age(s->cache);
+    bool expires = is_query && max_age && age + 2 * set->slot >= max_age;
     bool is_due = has_writes || (is_new && it->kind != ITEM_ENTRY) || (interval && age >= interval);
     // A slot may be planned again, but a document that always differs must not keep it going.
     is_due &= is_query || ((const mirror *)it->duty)->fetched_at < now->slot_began_at ||

@@ -14,12 +14,12 @@ void scheduler_init(scheduler *s, cache *c, evaluator evaluate, const refresh_po
     const options *set = &c->options;
     *s = (scheduler){.cache = c, .evaluate = evaluate, .policy = policy, .may_store = true};
     s->refresh_after = set->refresh_after ? set->refresh_after
-                       : set->max_age     ? set->max_age / 2 + 1
+                       : cache_max_age(c) ? cache_max_age(c) / 2 + 1
                                           : default_refresh_after;
     s->agenda = (agenda){.cache = c, .wants_mentions = policy->needs_links};
-    s->agenda.keep_warm = set->keep_warm ? set->keep_warm
-                          : set->max_age ? set->max_age * WARM_FOR_MAX_AGES
-                                         : default_keep_warm;
+    s->agenda.keep_warm = set->keep_warm     ? set->keep_warm
+                          : cache_max_age(c) ? cache_max_age(c) * WARM_FOR_MAX_AGES
+                                             : default_keep_warm;
 }
 
 static void free_duty(item_kind kind, void *doomed)
@@ -117,7 +117,7 @@ allowance scheduler_allowance(const scheduler *s, const rdfcache_budget *budget)
     allowance made = {.slot = budget ? *budget : s->cache->options.budget,
                       .began_at = clock_wall_ns()};
     // Someone else bears that load.
-    if (!budget && !made.slot.nanoseconds && !made.slot.requests && s->cache->origin.is_inexact)
+    if (!budget && !made.slot.nanoseconds && !made.slot.requests && s->cache->origin.is_remote)
         made.slot.requests = REMOTE_REQUESTS;
     made.requests = made.slot.requests ? made.slot.requests : UINT64_MAX;
     return made;
@@ -128,7 +128,7 @@ uint64_t scheduler_interval(const scheduler *s, const item *it)
     if (it->kind == ITEM_MIRROR)
         return ((const mirror *)it->duty)->interval;
     bool is_polled = it->kind == ITEM_WATCH && ((const watch *)it->duty)->is_polled;
-    return is_polled || s->cache->options.max_age ? s->refresh_after : 0;
+    return is_polled || cache_max_age(s->cache) ? s->refresh_after : 0;
 }
 
 uint64_t scheduler_ready_at(const scheduler *s, const item *it)

@@ -36,7 +36,7 @@ static service_stamp stamp_of(const cache *c, const lookup *l, uint64_t epoch)
     return (service_stamp){
         .may_be_kept = l->quality == STATE_SETTLED,
         .computed_at = l->head.computed_at,
-        .expires_at = c->options.max_age ? l->head.computed_at + c->options.max_age : 0,
+        .expires_at = cache_max_age(c) ? l->head.computed_at + cache_max_age(c) : 0,
         .cost = l->head.cost,
         .entry = l->id,
         .state = l->now.state,
@@ -132,8 +132,8 @@ static rdfcache_status ask_backend(asking *a, problem *why)
         lookup_record_stale(c, l);
     status = compute(a, &request, stores, why);
     // Without an entry it can be kept until the next write, unless a rule may forbid that.
-    bool may_keep =
-        l->is_stored || (is_steady && !c->options.rules.size && lookup_is_current(c, l));
+    bool may_keep = l->is_stored || (is_steady && !c->options.rules.size && !lookup_was_cut(c, l) &&
+                                     lookup_is_current(c, l));
     a->reply->outcome = outcome_of_miss(a, may_keep ? found : LOOKUP_UNAVAILABLE);
     a->reply->stamp = stamp_of(c, l, epoch);
     a->reply->stamp.is_stored = l->is_stored;

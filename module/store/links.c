@@ -66,3 +66,18 @@ void links_put_head(store_txn *txn, digest store, digest state)
 {
     record_put(txn, key_with(key_in(TABLE_HEADS), BYTES_OF(store)), BYTES_OF(state));
 }
+
+void links_drop_head(store_txn *txn, digest store)
+{
+    (void)record_delete(txn, key_with(key_in(TABLE_HEADS), BYTES_OF(store)));
+}
+
+bool links_get_bookmark(store_txn *txn, digest key, buffer *bookmark)
+{
+    return record_get(txn, key_with(key_in(TABLE_HEADS), BYTES_OF(key)), bookmark);
+}
+
+void links_put_bookmark(store_txn *txn, digest key, span bookmark)
+{
+    record_put(txn, key_with(key_in(TABLE_HEADS), BYTES_OF(key)), bookmark);
+}

@@ -20,5 +20,10 @@ bool links_trim(store_txn *txn, uint64_t bound);
 /// The state of a store that has no fingerprint is whatever its last writer said here.
 bool links_get_head(store_txn *txn, digest store, digest *state);
 void links_put_head(store_txn *txn, digest store, digest state);
+void links_drop_head(store_txn *txn, digest store);
+
+/// How far a store's change table has been turned into links; see origin/bookmark.h. Appends it.
+bool links_get_bookmark(store_txn *txn, digest key, buffer *bookmark);
+void links_put_bookmark(store_txn *txn, digest key, span bookmark);
 
 #endif

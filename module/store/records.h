@@ -39,7 +39,7 @@ typedef enum {
     TABLE_ENTRIES = 'E', ///< entry id, part
     TABLE_LEDGER = 'F',
     TABLE_GHOSTS = 'G', ///< sequence -> entry id
-    TABLE_HEADS = 'H',  ///< store id -> state
+    TABLE_HEADS = 'H',  ///< store id -> state, or a bookmark in its change table
     TABLE_LINKS = 'L',  ///< state before
     TABLE_QUEUE = 'Q',  ///< sequence -> state before
     TABLE_RANKS = 'R',  ///< policy, rank, entry id

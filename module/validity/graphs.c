@@ -1,10 +1,11 @@
 #include "validity/graphs.h"
 
 #include "base/internals.h"
+#include "origin/graph_list.h"
 
 static digest add_graph_list(origin *o, digest so_far)
 {
-    librdf_iterator *graphs = librdf_storage_get_contexts(o->backend);
+    librdf_iterator *graphs = origin_list_graphs(o);
     so_far = digest_add(so_far, span_of("list"));
     for (; graphs && !librdf_iterator_end(graphs); (void)librdf_iterator_next(graphs))
         so_far = digest_add(so_far, term_of_node(librdf_iterator_get_object(graphs)).text);
@@ -17,11 +18,30 @@ static digest add_existence(origin *o, const term *graph, digest so_far)
     librdf_node *name = term_to_node(graph, o->world, &o->prefix);
     if (!name)
         return digest_unique();
-    librdf_stream *triples = librdf_storage_context_as_stream(o->backend, name);
+    librdf_stream *triples = origin_watch(o, librdf_storage_context_as_stream(o->backend, name));
     bool exists = !librdf_stream_end(triples);
     librdf_free_stream(triples);
     librdf_free_node(name);
     return digest_add(so_far, BYTES_OF(exists));
+}
+
+/// rasqal finds a graph only if it is listed.
+static bool may_miss_a_graph(const origin *o, const plan *p)
+{
+    bool names_one = p->graph_count || (p->flags & PLAN_NEEDS_GRAPH_LIST);
+    for (size_t i = 0; o->hides_graphs && i < p->count; i++)
+        names_one |= p->patterns[i].terms[GRAPH].kind != TERM_NONE;
+    return o->hides_graphs && names_one;
+}
+
+static bool needs_list(const origin *o, const plan *p)
+{
+    return (p->flags & PLAN_NEEDS_GRAPH_LIST) || may_miss_a_graph(o, p);
+}
+
+bool graphs_matter(const origin *o, const plan *p)
+{
+    return p->graph_count || needs_list(o, p);
 }
 
 digest graphs_digest(origin *o, span plans)
@@ -36,7 +56,7 @@ digest graphs_digest(origin *o, span plans)
     while (reader_has_more(&in)) {
         plan p;
         bool is_whole = plan_read(&in, &p);
-        wants_list |= (p.flags & PLAN_NEEDS_GRAPH_LIST) != 0;
+        wants_list |= needs_list(o, &p);
         for (size_t i = 0; is_whole && i < p.graph_count; i++)
             so_far = add_existence(o, &p.graphs[i], so_far);
         plan_free(&p);
@@ -46,11 +66,12 @@ digest graphs_digest(origin *o, span plans)
     return log_watch_end(&watch) || in.failed ? digest_unique() : so_far;
 }
 
-bool graphs_may_change(const plan *p, const change *c)
+bool graphs_may_change(const origin *o, const plan *p, const change *c)
 {
     uint32_t graph = c->head.hashes[GRAPH];
-    if (c->head.kind == CHANGE_REMOVE_EVERYWHERE)
-        return p->graph_count || (p->flags & PLAN_NEEDS_GRAPH_LIST);
+    if (o->hides_graphs || c->head.kind == CHANGE_REMOVE_EVERYWHERE ||
+        c->head.kind == CHANGE_MATCHING)
+        return true;
     for (size_t i = 0; graph && i < p->graph_count; i++)
         if (term_hash(&p->graphs[i]) == graph)
             return true;

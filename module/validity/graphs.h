@@ -8,7 +8,9 @@
 /// backend fails.
 digest graphs_digest(origin *o, span plans);
 
-/// Whether this change can alter the digest for this plan.
-bool graphs_may_change(const plan *p, const change *c);
+bool graphs_matter(const origin *o, const plan *p);
+
+/// Whether this change can alter the digest for a plan to which they matter.
+bool graphs_may_change(const origin *o, const plan *p, const change *c);
 
 #endif

@@ -127,19 +127,14 @@ static bool judge_joins(plan_trial *on)
                                      : " (rasqal may join it with anything on this data)");
 }
 
-static bool watches_graphs(const plan *p)
-{
-    return p->graph_count || (p->flags & PLAN_NEEDS_GRAPH_LIST);
-}
-
 static bool judge_plan(trial *t, const plan *p, change *graph_change)
 {
     plan_trial on = {.trial = t, .plan = p};
     uint64_t filter = predicate_filter(p);
-    bool is_fresh = true;
+    bool is_fresh = true, watches_graphs = graphs_matter(t->origin, p);
     change c;
     for (span log = t->changes; is_fresh && change_read(&log, &c);) {
-        if (watches_graphs(p) && (c.head.kind == CHANGE_MATCHING || graphs_may_change(p, &c)))
+        if (watches_graphs && graphs_may_change(t->origin, p, &c))
             *graph_change = c;
         if (c.head.kind >= CHANGE_REORDER || (filter >> c.head.hashes[PREDICATE] % 64 & 1))
             is_fresh = judge_change(&on, &c);
@@ -159,13 +154,13 @@ static bool judge_merged(trial *t, const plan *p, change *graph_change)
     buffer left = {0};
     trial again = *t;
     change unused;
-    bool is_fresh =
-        merge_may_cancel(t->changes, &t->blamed) && merge_changes(t->origin, p, t->changes, &left);
+    bool is_fresh = !t->needs_every_state && merge_may_cancel(t->changes, &t->blamed) &&
+                    merge_changes(t->origin, p, t->changes, &left);
     again.changes = buffer_span(&left);
     is_fresh = is_fresh && judge_plan(&again, p, &unused);
     buffer_free(&left);
     t->asked_backend = again.asked_backend;
-    if (watches_graphs(p))
+    if (graphs_matter(t->origin, p))
         *graph_change = t->blamed;
     return is_fresh;
 }
@@ -187,7 +182,7 @@ bool judge_entry(trial *t, const description *entry)
     if (!is_fresh || !graph_change.head.size)
         return is_fresh;
     t->asked_backend = true;
-    if (!t->origin->is_inexact &&
+    if (!t->origin->is_inexact && !t->needs_every_state &&
         digest_equal(graphs_digest(t->origin, entry->plans), entry->graphs))
         return true;
     return blame(t, &graph_change, NULL, ", which may have created or emptied a graph");

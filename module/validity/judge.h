@@ -6,13 +6,14 @@
 
 typedef struct {
     origin *origin;
-    span changes;       ///< from the entry's state to the one that the backend is in
-    uint64_t deadline;  ///< for the join test; 0 for the pattern test alone
-    problem *cause;     ///< set when the entry is stale
-    change blamed;      ///< for that
-    bool asked_backend; ///< set when the verdict rests on what the backend holds now
-    bool is_frugal;     ///< no look-up is made past the deadline
-    bool took_too_long; ///< set when the entry's next answer should be judged frugally
+    span changes;           ///< from the entry's state to the one that the backend is in
+    uint64_t deadline;      ///< for the join test; 0 for the pattern test alone
+    problem *cause;         ///< set when the entry is stale
+    change blamed;          ///< for that
+    bool asked_backend;     ///< set when the verdict rests on what the backend holds now
+    bool needs_every_state; ///< the answer must be the same between the changes, too
+    bool is_frugal;         ///< no look-up is made past the deadline
+    bool took_too_long;     ///< set when the entry's next answer should be judged frugally
 } trial;
 
 /// Returns true if the answer that `entry` describes is still right.

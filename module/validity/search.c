@@ -213,6 +213,7 @@ static librdf_stream *probe(search *s, const pattern *p, lookup_shape shape)
         stream = shape ? librdf_storage_find_statements(backend, &partial)
                        : librdf_storage_serialise(backend);
     librdf_statement_clear(&partial);
+    stream = origin_watch(s->origin, stream);
     s->gave_up |= !stream;
     return stream;
 }
@@ -250,6 +251,14 @@ static void fill_shortlist(search *s, const pattern *p, shortlist *list)
     librdf_free_stream(stream);
 }
 
+/// A server sends all matches at once, so it is not asked for more than rasqal would ask for.
+static bool is_too_wide(search *s, const pattern *p, lookup_shape shape)
+{
+    const value *object = binding_at(s, p, OBJECT);
+    return s->origin->is_remote && !(shape & ~(1U << PREDICATE)) &&
+           (!shape || (object && object->term.kind != TERM_NONE));
+}
+
 static bool try_backend(search *s, const step *at)
 {
     shortlist *list = &s->shortlists[at->pattern - s->plan->patterns];
@@ -262,7 +271,10 @@ static bool try_backend(search *s, const step *at)
             is_over = try_triple(s, at, kept + i);
         return is_over || !spend(s, ROW_EFFORT);
     }
-    librdf_stream *stream = probe(s, at->pattern, best_shape(s, at->pattern, false));
+    lookup_shape shape = best_shape(s, at->pattern, false);
+    if ((s->gave_up |= is_too_wide(s, at->pattern, shape)))
+        return true;
+    librdf_stream *stream = probe(s, at->pattern, shape);
     for (value triple[3]; !is_over && read_triple(s, stream, triple);)
         if (!(is_over = try_triple(s, at, triple)))
             (void)librdf_stream_next(stream);

@@ -2,6 +2,8 @@
 //
 // Usage: random [--expect-difference] [--maintenance MODE] BACKEND COMPARISONS [FIRST_SEED]
 //
+// If RDFCACHE_SHARED holds the options of an SQL backend, the two share one store with a change
+// table, and most writes go past the cache.
 // Set RDFCACHE_VERBOSE to see the rounds' standard error, and what crashes plain Redland.
 // Exits with 1 at the first difference, and prints the round as a scenario. Each round runs in a
 // process of its own, because rasqal crashes on some of these queries.
@@ -10,6 +12,7 @@
 #include "conformance/generator.h"
 
 #include <rdfcache/maintain.h>
+#include <rdfcache/sql.h>
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -48,10 +51,31 @@ typedef struct {
 /// With a mode, entries are also refreshed ahead of their readers.
 static const char *maintenance;
 
+static const char *shared;
+
+static void install_triggers(trial *t, const char *name)
+{
+    librdf_world *world = t->world->world;
+    librdf_hash *options =
+        librdf_new_hash_from_string(world, NULL, text("backend='%s',%s", t->backend->type, shared));
+    rdfcache_sql_action action =
+        chance(&t->g, 50) ? RDFCACHE_SQL_INSTALL : RDFCACHE_SQL_INSTALL_INDEXES;
+    char *report;
+    MUST(options && rdfcache_sql_run(world, name, options, action, &report) == RDFCACHE_OK);
+    rdfcache_free(report);
+    librdf_free_hash(options);
+}
+
 static void open_both(trial *t, bool create)
 {
-    t->plain = open_plain(t->world, t->backend, "plain", create);
-    t->cached = open_cached(t->world, t->backend, "cached", create,
+    // On a server plain Redland frees a graph's name twice. With no room, the cache only mends
+    // that.
+    t->plain = shared && strcmp(t->backend->type, "sqlite") != 0
+                   ? open_cached(t->world, t->backend, "plain", create, "cache-size='1K'")
+                   : open_plain(t->world, t->backend, "plain", create);
+    if (shared && create)
+        install_triggers(t, "plain");
+    t->cached = open_cached(t->world, t->backend, shared ? "plain" : "cached", create && !shared,
                             text("cache-join-budget='1000',cache-maintenance='%s'",
                                  maintenance ? maintenance : "manual"));
 }
@@ -92,14 +116,14 @@ static void write_both(trial *t, bool add, const char *quad)
 {
     buffer_printf(&t->story, "%s %s\n", add ? "add   " : "remove", quad);
     unsigned errors = t->world->errors;
-    int status = change(t->world, t->plain, add, quad);
+    int status = change(t->world, shared && chance(&t->g, 20) ? t->cached : t->plain, add, quad);
     // rasqal leaks a stream on some queries, and SQLite then stays locked.
     t->totals->in_oracle = t->world->errors != errors;
     if (t->totals->in_oracle)
         _exit(1);
     if (maintenance && t->totals->comparisons > t->comparisons_before)
         try_queries_plainly(t);
-    MUST(change(t->world, t->cached, add, quad) == status);
+    MUST(shared || change(t->world, t->cached, add, quad) == status);
 }
 
 static void write_randomly(trial *t, unsigned add_percent)
@@ -128,7 +152,7 @@ static void on_both(trial *t, const char *name, int (*call)(librdf_model *))
 
 static void do_something_rare(trial *t)
 {
-    if (t->backend->has_transactions && chance(&t->g, 25)) {
+    if (t->backend->has_transactions && !shared && chance(&t->g, 25)) {
         if (!t->in_transaction)
             on_both(t, "begin", librdf_model_transaction_start);
         else if (chance(&t->g, 50))
@@ -149,7 +173,7 @@ static void do_something_rare(trial *t)
         int status = librdf_model_context_remove_statements(t->plain, graph);
         if (maintenance)
             try_queries_plainly(t);
-        MUST(librdf_model_context_remove_statements(t->cached, graph) == status);
+        MUST(shared || librdf_model_context_remove_statements(t->cached, graph) == status);
         librdf_free_node(graph);
     } else if (chance(&t->g, 3)) {
         on_both(t, "sync", librdf_model_sync);
@@ -232,7 +256,15 @@ int main(int argc, char **argv)
         argv += 2;
     }
     MUST(argc >= 3);
-    const backend *b = backend_named(argv[1]);
+    shared = getenv("RDFCACHE_SHARED");
+    backend sql = {argv[1],
+                   argv[1],
+                   shared,
+                   "new='yes'",
+                   .has_graphs = true,
+                   .has_transactions = true,
+                   .is_on_disk = true};
+    const backend *b = shared ? &sql : backend_named(argv[1]);
     uint64_t wanted = strtoull(argv[2], NULL, 10);
     totals *sums = shared_memory(sizeof *sums);
     test_world w;

@@ -6,7 +6,7 @@ import time
 import unittest
 
 from serving import FORM, GRAPHS, Serving, adding, rows, target
-from support import TITLES, eventually, servers
+from support import TITLES, databases, eventually
 
 try:
     import SPARQLWrapper
@@ -222,9 +222,9 @@ class Graphs(Serving):
             server.update(adding("Dune"))
             self.assertFalse(exists())
 
-    @unittest.skipUnless(servers.PostgreSQL.PROGRAMS, "PostgreSQL is not installed")
+    @unittest.skipUnless(databases.PostgreSQL.is_installed(), "PostgreSQL is not installed")
     def test_postgresql_hides_no_graph_and_is_refreshed_ahead(self):
-        database = servers.PostgreSQL()
+        database = databases.PostgreSQL()
         self.addCleanup(database.close)
         server = self.serve("--backend", "postgresql", "--name", "m", "--writable", "--options",
                             f"new='yes',contexts='yes',cache-slot='20ms',{database.options}")

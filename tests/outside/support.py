@@ -10,6 +10,7 @@ import time
 import unittest
 
 sys.path.append(str(pathlib.Path(__file__).resolve().parents[1] / "support"))
+import databases  # noqa: E402, F401
 import servers  # noqa: E402
 
 BUILD = pathlib.Path(os.environ["RDFCACHE_BUILD"])

@@ -1,4 +1,4 @@
-"""Servers for tests, on 127.0.0.1 only: Virtuoso, PostgreSQL, and a scripted one."""
+"""Servers for tests, on 127.0.0.1 only: Virtuoso and a scripted one."""
 import dataclasses
 import email.message
 import http.server
@@ -28,33 +28,6 @@ def reserve_port():
     holder = socket.socket()
     holder.bind((HOST, 0))
     return holder
-
-
-class PostgreSQL:
-    """Runs in a scratch folder until `close`. `options` are those of Redland's backend."""
-
-    PROGRAMS = max(pathlib.Path("/usr/lib/postgresql").glob("*/bin"), default=None)
-
-    def __init__(self):
-        self._scratch = tempfile.TemporaryDirectory(prefix="rdfcache-postgresql-")
-        # It refuses to run as root.
-        self._user = "nobody" if os.geteuid() == 0 else None
-        if self._user:
-            shutil.chown(self._scratch.name, self._user)
-        with reserve_port() as holder:
-            port = holder.getsockname()[1]
-        self.options = f"host='{HOST}',port='{port}',database='postgres',user='rdf',password='x'"
-        self._run("initdb", "--no-sync", "-A", "trust", "-U", "rdf", "-E", "UTF8", "--locale=C")
-        self._run("pg_ctl", "-l", "log", "-o", f"-F -h {HOST} -p {port} -k ''", "start")
-
-    def _run(self, program, *words):
-        subprocess.run([self.PROGRAMS / program, "-D", "data", *words], cwd=self._scratch.name,
-                       user=self._user, check=True, stdin=subprocess.DEVNULL,
-                       stdout=subprocess.DEVNULL, timeout=120)
-
-    def close(self):
-        self._run("pg_ctl", "-m", "immediate", "stop")
-        self._scratch.cleanup()
 
 
 class Virtuoso:

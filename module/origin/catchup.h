@@ -1,0 +1,17 @@
+/// Reads the changes between two bookmarks into an origin's history.
+#ifndef RDFCACHE_ORIGIN_CATCHUP_H
+#define RDFCACHE_ORIGIN_CATCHUP_H
+
+#include "origin/bookmark.h"
+#include "origin/origin.h"
+
+typedef enum {
+    CATCHUP_WHOLE,
+    CATCHUP_LOST,   ///< they are pruned, or something happened that no row describes
+    CATCHUP_UNEVEN, ///< they do not add up to the model's size; a write may have been half done
+    CATCHUP_FAILED, ///< the database did
+} catchup_outcome;
+
+catchup_outcome catch_up(origin *o, database *db, span from, span to, problem *why);
+
+#endif

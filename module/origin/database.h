@@ -1,0 +1,104 @@
+/// A connection to the database of one of Redland's SQL backends, and the scripts for it.
+#ifndef RDFCACHE_ORIGIN_DATABASE_H
+#define RDFCACHE_ORIGIN_DATABASE_H
+
+#include "base/buffer.h"
+#include "base/problem.h"
+#include "origin/scripts.h"
+
+#include <sys/types.h>
+
+enum {
+    DATABASE_MOST_CHANGES = 12000, ///< that are read from one lane at once
+    DATABASE_LONGEST_TEXT = 8192,  ///< of a changed literal that is read
+};
+
+/// Takes rows. A cell is NULL or a text that lives until `visit` returns.
+typedef struct {
+    void (*visit)(void *data, const char *const *cells, size_t count);
+    void *data;
+} row_taker;
+
+typedef struct database database;
+
+typedef struct {
+    const char *type; ///< Redland's name for it
+    const char *install, *uninstall, *indexes, *read_state, *read_changes, *read_status;
+    const char *find; ///< gives a row if there is a change table
+    bool is_server;   ///< a node's id is a hash of it, and there are several lanes
+    bool skips_numbers;
+
+    /// RDFCACHE_UNSUPPORTED if there is no client library.
+    rdfcache_status (*connect)(database *db, problem *why);
+    /// Runs statements. RDFCACHE_UNREACHABLE means that the connection is of no more use.
+    rdfcache_status (*run)(database *db, const char *sql, row_taker rows, problem *why);
+    void (*disconnect)(database *db);
+
+    // These may be NULL.
+    int (*socket)(database *db);
+    /// Refuses options that Redland would misread.
+    rdfcache_status (*check_options)(const database *db, problem *why);
+    /// For a row of `read-state.sql` that is not a lane's: whether it shows all to be well.
+    bool (*approves)(const database *db, const char *const *cells, size_t count);
+    /// Whether the last look-up on one of the backend's own connections failed.
+    bool (*backend_has_failed)(librdf_storage *backend);
+} sql_dialect;
+
+extern const sql_dialect sqlite_dialect, postgresql_dialect, mysql_dialect;
+
+struct database {
+    const sql_dialect *dialect;
+    char *host, *port, *name, *user, *password; ///< as Redland reads them; `name` is SQLite's file
+    uint64_t model;                             ///< Redland's number for it, in the tables' names
+    uint64_t timeout;                           ///< for each wait on the server; 0 for none
+    void *connection;
+    pid_t owner; ///< of the connection
+};
+
+/// NULL for a backend that is none of the three.
+const sql_dialect *database_dialect(const char *type);
+
+/// Does not connect. Free `db` whatever this returns; false if memory ran out.
+bool database_init(database *db, const sql_dialect *dialect, librdf_world *world, const char *name,
+                   librdf_hash *options);
+void database_free(database *db);
+
+/// Refuses what Redland's backend would put into SQL unquoted, or a password that it would log.
+rdfcache_status database_check(const sql_dialect *dialect, librdf_world *world, const char *name,
+                               librdf_hash *options, problem *why);
+
+typedef struct {
+    int64_t lane, number;
+} lane_place;
+
+/// Appends a script, with numbers for {model}, {lane}, {number}, {most} and {longest}. No text of
+/// a user's ever gets into SQL.
+void database_fill(const database *db, const char *script, lane_place from, buffer *out);
+
+/// Connects if need be, and runs a script. After RDFCACHE_UNREACHABLE it is not connected.
+rdfcache_status database_run(database *db, const char *script, lane_place from, row_taker rows,
+                             problem *why);
+
+/// RDFCACHE_NOT_FOUND if there is no change table.
+rdfcache_status database_find_changes(database *db, problem *why);
+
+void database_disconnect(database *db);
+
+/// The number that Redland's server backends make of a text. 0 if memory ran out.
+uint64_t database_id_of(librdf_world *world, span text);
+
+// For the dialects.
+
+typedef struct {
+    const char *name;
+    size_t offset;
+} library_function;
+
+/// For a struct named `client_library`, and the table that fills it.
+#define LIBRARY_POINTER(name) __typeof__(name) *(name);
+#define LIBRARY_FUNCTION(name) {#name, offsetof(client_library, name)},
+
+/// Fills `table` from a shared library. A host that has no use for a client need not have it.
+bool database_load(const char *name, const library_function *functions, size_t count, void *table);
+
+#endif

@@ -1,0 +1,170 @@
+// MariaDB and MySQL, through MariaDB's client library.
+
+#include "origin/database.h"
+
+#include "base/clock.h"
+#include "base/internals.h"
+
+#include <dlfcn.h>
+#include <errmsg.h>
+#include <inttypes.h>
+#include <mysql.h>
+#include <mysqld_error.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+// clang-format off
+#define FUNCTIONS(X) \
+    X(mysql_close) X(mysql_errno) X(mysql_error) X(mysql_fetch_row) X(mysql_free_result) \
+    X(mysql_get_socket) X(mysql_init) X(mysql_next_result) X(mysql_num_fields) X(mysql_options) \
+    X(mysql_query) X(mysql_real_connect) X(mysql_store_result)
+// clang-format on
+
+typedef struct {
+    FUNCTIONS(LIBRARY_POINTER)
+} client_library;
+
+static client_library my;
+static bool has_library;
+
+static void load_library(void)
+{
+    static const library_function functions[] = {FUNCTIONS(LIBRARY_FUNCTION)};
+    has_library = database_load("libmariadb.so.3", functions, COUNT_OF(functions), &my);
+}
+
+static bool find_library(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    return pthread_once(&once, load_library) == 0 && has_library;
+}
+
+static rdfcache_status fail(const database *db, problem *why)
+{
+    unsigned code = my.mysql_errno(db->connection);
+    bool is_lost = (code >= CR_MIN_ERROR && code <= CR_MAX_ERROR) || code == ER_SERVER_SHUTDOWN ||
+                   code == ER_CONNECTION_KILLED;
+    return FAIL(why, is_lost ? RDFCACHE_UNREACHABLE : RDFCACHE_REFUSED, "%s",
+                my.mysql_error(db->connection));
+}
+
+static rdfcache_status send_statements(database *db, const char *sql, row_taker rows, problem *why)
+{
+    int outcome = my.mysql_query(db->connection, sql) != 0;
+    for (; outcome == 0; outcome = my.mysql_next_result(db->connection)) {
+        MYSQL_RES *result = my.mysql_store_result(db->connection);
+        if (!result && my.mysql_errno(db->connection))
+            return fail(db, why);
+        for (MYSQL_ROW row; result && rows.visit && (row = my.mysql_fetch_row(result));)
+            rows.visit(rows.data, (const char *const *)row, my.mysql_num_fields(result));
+        my.mysql_free_result(result);
+    }
+    return outcome > 0 ? fail(db, why) : RDFCACHE_OK;
+}
+
+/// The server finds the end of a compound statement itself. DELIMITER is for its command line.
+static rdfcache_status run(database *db, const char *sql, row_taker rows, problem *why)
+{
+    buffer plain = {0};
+    for (span line; *sql; sql += line.size + (sql[line.size] == '\n')) {
+        line = (span){sql, strcspn(sql, "\n")};
+        if (span_equal(line, span_of("END //")))
+            buffer_printf(&plain, "END;\n");
+        else if (!span_starts_with(line, span_of("DELIMITER ")))
+            buffer_printf(&plain, "%.*s\n", (int)line.size, line.data);
+    }
+    const char *text = buffer_text(&plain);
+    rdfcache_status status =
+        plain.failed ? FAIL_NO_MEMORY(why) : send_statements(db, text, rows, why);
+    buffer_free(&plain);
+    return status;
+}
+
+static rdfcache_status open_connection(database *db, problem *why)
+{
+    // A snapshot must not outlast its statement, whatever the server's defaults are.
+    static const char greeting[] =
+        "SET autocommit = 1; SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED; "
+        "SHOW GLOBAL STATUS WHERE Variable_name = 'Uptime' "
+        "AND (@rdfcache_started := UNIX_TIMESTAMP() - Value)";
+    if (!find_library())
+        return FAIL(why, RDFCACHE_UNSUPPORTED, "libmariadb is missing; install libmariadb3");
+    if (!(db->connection = my.mysql_init(NULL)))
+        return FAIL_NO_MEMORY(why);
+    static const enum mysql_option waits[] = {MYSQL_OPT_CONNECT_TIMEOUT, MYSQL_OPT_READ_TIMEOUT,
+                                              MYSQL_OPT_WRITE_TIMEOUT};
+    unsigned seconds = (unsigned)(db->timeout / SECOND);
+    bool is_set = true;
+    for (size_t i = 0; i < COUNT_OF(waits); i++)
+        is_set &= my.mysql_options(db->connection, waits[i], &seconds) == 0;
+    if (!is_set ||
+        !my.mysql_real_connect(db->connection, db->host, db->user, db->password, db->name,
+                               (unsigned)strtoul(db->port, NULL, 0), NULL, CLIENT_MULTI_STATEMENTS))
+        return FAIL(why, RDFCACHE_UNREACHABLE, "%s", my.mysql_error(db->connection));
+    return send_statements(db, greeting, (row_taker){0}, why);
+}
+
+static void close_connection(database *db)
+{
+    my.mysql_close(db->connection);
+}
+
+static int socket_of(database *db)
+{
+    return (int)my.mysql_get_socket(db->connection);
+}
+
+/// A trigger follows its table when that is renamed, and another may have taken the name.
+static bool is_on_model(const database *db, const char *const *cells, size_t count)
+{
+    static const char *const quotes[] = {"", "`"};
+    const char *definition = count > 2 && cells[2] ? cells[2] : "";
+    char words[64];
+    for (size_t i = 0; i < COUNT_OF(quotes); i++) {
+        (void)snprintf(words, sizeof words, " ON %sStatements%" PRIu64 "%s ", quotes[i], db->model,
+                       quotes[i]);
+        if (strcasestr(definition, words))
+            return true;
+    }
+    return false;
+}
+
+/// From the client library that Redland's module is linked to, which need not be ours.
+static _Atomic(__typeof__(mysql_errno) *) backend_errno;
+
+static bool find_backend_errno(librdf_storage *backend)
+{
+    Dl_info module;
+    __typeof__(mysql_errno) *found = NULL;
+    if (!backend_errno && dladdr(*(void *const *)&storage_factory_of(backend)->init, &module) &&
+        database_load(module.dli_fname, &(library_function){"mysql_errno", 0}, 1, (void *)&found))
+        backend_errno = found;
+    return backend_errno != NULL;
+}
+
+static bool has_error(void *connection)
+{
+    // Redland expects this one when it makes a model.
+    unsigned code = backend_errno(connection);
+    return code && code != ER_DUP_ENTRY;
+}
+
+/// Redland takes a connection that breaks in the middle of the rows for their end.
+static bool backend_has_failed(librdf_storage *backend)
+{
+    return find_backend_errno(backend) && mysql_storage_has_connection(backend, has_error);
+}
+
+const sql_dialect mysql_dialect = {
+    .type = "mysql",
+    SCRIPTS_OF(mysql),
+    .find = "SHOW TABLES LIKE 'rdfcache_changes{model}'",
+    .is_server = true,
+    .connect = open_connection,
+    .run = run,
+    .disconnect = close_connection,
+    .socket = socket_of,
+    .approves = is_on_model,
+    .backend_has_failed = backend_has_failed,
+};
