@@ -48,7 +48,7 @@ core_sources = files(
   'origin/catchup.c', 'origin/change.c', 'origin/cuts.c', 'origin/database.c',
   'origin/dialect_mysql.c', 'origin/dialect_postgresql.c', 'origin/dialect_sqlite.c', 'origin/document.c',
   'origin/endpoint.c', 'origin/feed.c', 'origin/forest.c', 'origin/graph_list.c', 'origin/history.c',
-  'origin/http.c', 'origin/installer.c', 'origin/memory.c', 'origin/origin.c', 'origin/plain_storage.c',
+  'origin/http.c', 'origin/installer.c', 'origin/literals.c', 'origin/memory.c', 'origin/origin.c', 'origin/plain_storage.c',
   'origin/quote.c', 'origin/server.c', 'origin/sql_server.c', 'origin/sqlite.c',
   'origin/transfer.c', 'origin/unlocked.c',
   'validity/graphs.c', 'validity/join.c', 'validity/judge.c', 'validity/merge.c',

@@ -120,8 +120,13 @@ foreach run : [['manual', 'hashes'], ['manual', 'sqlite'], ['eager', 'memory'], 
 endforeach
 
 shell = executable('shell', 'support/shell.c', dependencies: from_outside + [jansson])
+# A sanitizer has little to find in the rest, which is about the scripts.
+chosen = []
+foreach word : get_option('b_sanitize') == 'none' ? [] : ['cut', 'hides', 'literal', 'lost', 'only']
+  chosen += ['-k', word]
+endforeach
 foreach name : ['InnoDB', 'MyISAM', 'PostgreSQL', 'SQLite']
-  test('sql-' + name.to_lower(), python, args: [files('outside/sql.py'), name],
+  test('sql-' + name.to_lower(), python, args: [files('outside/sql.py'), name] + chosen,
     suite: ['outside', 'sql'] + (name == 'MyISAM' ? ['slow'] : []), env: leaky_env,
     depends: [plugin, command, shell, random], timeout: 600, priority: 1)
 endforeach

@@ -8,7 +8,7 @@ static void take_status(void *data, const char *const *cells, size_t count)
     if (count < 3)
         return;
     if (out->is_sound && bookmark_number(cells[0]) <= 0)
-        out->is_sound = FAIL(&out->fault, false, "a trigger has been removed");
+        out->is_sound = FAIL(&out->fault, false, "a trigger or a function has been removed");
     out->has_indexes = bookmark_number(cells[1]) > 0;
     out->changes = bookmark_number(cells[2]);
 }

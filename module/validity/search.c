@@ -287,13 +287,16 @@ static int selectivity(search *s, const pattern *p)
 {
     static const int weights[] = {[SUBJECT] = 4, [PREDICATE] = 1, [OBJECT] = 2};
     int score = best_shape(s, p, false) ? 8 : 0;
+    bool is_joined = false;
     for (int place = SUBJECT; place <= OBJECT; place++) {
         const value *binding = binding_at(s, p, place);
         if (binding && binding->term.kind == TERM_LITERAL && place != OBJECT)
             return -1;
         score += !binding || binding->term.kind != TERM_NONE ? weights[place] : 0;
+        is_joined |= binding && binding->term.kind != TERM_NONE;
     }
-    return score;
+    // A query's constants are often classes, which many triples share.
+    return 2 * score + is_joined;
 }
 
 bool search_solutions(search *s, pattern_set patterns, search_visitor visit, void *data)

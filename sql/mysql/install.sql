@@ -51,7 +51,6 @@ CREATE TRIGGER rdfcache_number{model} BEFORE INSERT ON rdfcache_changes{model} F
 BEGIN
     DECLARE kept int DEFAULT 10000;
     DECLARE tried int DEFAULT 0;
-    DECLARE latest bigint;
     WHILE @rdfcache_lane IS NULL DO
         IF tried = 64 THEN
             SET @rdfcache_lane = CONNECTION_ID() % 64;
@@ -61,10 +60,9 @@ BEGIN
         SET tried = tried + 1;
     END WHILE;
     SET NEW.lane = @rdfcache_lane, NEW.mark = UUID_SHORT();
-    INSERT INTO rdfcache_lanes{model} VALUES (NEW.lane, 1, NEW.mark)
-    ON DUPLICATE KEY UPDATE number = number + 1, mark = NEW.mark;
-    SELECT number INTO latest FROM rdfcache_lanes{model} WHERE lane = NEW.lane FOR UPDATE;
-    SET NEW.number = latest, NEW.slot = latest % kept;
+    INSERT INTO rdfcache_lanes{model} VALUES (NEW.lane, @rdfcache_number := 1, NEW.mark)
+    ON DUPLICATE KEY UPDATE number = @rdfcache_number := number + 1, mark = NEW.mark;
+    SET NEW.number = @rdfcache_number, NEW.slot = @rdfcache_number % kept;
 END //
 
 DELIMITER ;

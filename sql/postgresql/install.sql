@@ -131,6 +131,31 @@ BEGIN
     END LOOP;
 END $$;
 
+-- A lane's changes with their nodes. As a function, it is planned once for each connection.
+CREATE OR REPLACE FUNCTION rdfcache_read{model}(own_lane integer, first bigint, most integer,
+                                                longest integer)
+RETURNS SETOF record LANGUAGE plpgsql STABLE SET search_path FROM CURRENT
+SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off AS $$
+BEGIN
+    RETURN QUERY SELECT number, extract(epoch FROM mark), kind,
+        subject::numeric,
+        (SELECT uri FROM resources WHERE id = subject),
+        (SELECT name FROM bnodes WHERE id = subject),
+        predicate::numeric,
+        (SELECT uri FROM resources WHERE id = predicate),
+        object::numeric,
+        (SELECT uri FROM resources WHERE id = object),
+        (SELECT name FROM bnodes WHERE id = object),
+        (SELECT left(value, longest) FROM literals WHERE id = object),
+        (SELECT language FROM literals WHERE id = object),
+        (SELECT datatype FROM literals WHERE id = object),
+        nullif(context::numeric, 0),
+        (SELECT uri FROM resources WHERE id = context)
+    FROM rdfcache_changes{model}
+    WHERE lane = own_lane AND number >= first
+    ORDER BY number LIMIT most;
+END $$;
+
 -- Whoever may read the triples may read their changes.
 DO $$
 DECLARE

@@ -9,7 +9,7 @@ BEGIN
         BEGIN
             -- The triggers go with their function.
             DROP FUNCTION IF EXISTS rdfcache_note{model}() CASCADE;
-            DROP FUNCTION IF EXISTS rdfcache_state{model}();
+            DROP FUNCTION IF EXISTS rdfcache_state{model}, rdfcache_read{model};
             DROP TABLE IF EXISTS rdfcache_changes{model};
             DROP INDEX IF EXISTS rdfcache_by_subject{model}, rdfcache_by_predicate{model},
                 rdfcache_by_object{model}, rdfcache_by_context{model};

@@ -8,7 +8,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from typing import Any, Callable, Iterator
+from typing import Any, Iterator
 
 sys.path.append(str(pathlib.Path(__file__).resolve().parents[1] / "support"))
 import databases  # noqa: E402
@@ -20,12 +20,15 @@ POINT = "SELECT ?t { :book7 :title ?t }"
 SETUPS = ("bare", "triggers", "indexes", "both")
 
 
-def write_data(path: pathlib.Path) -> None:
-    lines = ["@prefix : <http://example.org/> ."]
-    lines += [f':book{i} :title "Book {i}"; :genre :genre{i % GENRES}; :author :a{i % AUTHORS} .'
-              for i in range(BOOKS)]
+def write_data(folder: pathlib.Path) -> list[pathlib.Path]:
+    """In parts, so that the set-ups can take turns at loading."""
+    lines = [f':book{i} :title "Book {i}"; :genre :genre{i % GENRES}; :author :a{i % AUTHORS} .'
+             for i in range(BOOKS)]
     lines += [f':a{i} :name "Author {i}"; :born {1800 + i % 200} .' for i in range(AUTHORS)]
-    path.write_text("\n".join(lines))
+    parts = [folder / f"{start}.ttl" for start in range(0, len(lines), 100)]
+    for i, path in enumerate(parts):
+        path.write_text("\n".join(["@prefix : <http://example.org/> .", *lines[100 * i:][:100]]))
+    return parts
 
 
 class Bench:
@@ -67,12 +70,15 @@ class Bench:
         return f':stranger{self.serial} :name "Stranger {self.serial}"'
 
     def loading(self) -> None:
-        write_data(self.folder / "data.ttl")
+        orders = [f"load {path}" for path in write_data(self.folder)]
         if self.db.backend != "sqlite":
             # A server's models share their nodes, so none should be the first to add them.
-            self.shell(self.db.backend, "first", "new='yes'").do(f"load {self.folder}/data.ttl")
-        show("loading 18,000 triples", "s",
-             {setup: self.writers[setup].do(f"load {self.folder}/data.ttl") for setup in SETUPS})
+            self.shell(self.db.backend, "first", "new='yes'").do(*orders)
+        times = dict.fromkeys(SETUPS, 0.0)
+        for order in orders:
+            for setup in SETUPS:
+                times[setup] += self.writers[setup].do(order)
+        show("loading 18,000 triples", "s", times)
         if self.db.backend == "postgresql":
             self.db.sql("VACUUM ANALYZE")
 
@@ -88,7 +94,9 @@ class Bench:
             show(verb, "ms", {setup: 1000 * statistics.median(each[setup]) for setup in SETUPS})
 
     def reads(self) -> None:
-        plain = {setup: median_ms(5, self.writers[setup].do, "query " + JOIN) for setup in SETUPS}
+        turns = [{setup: self.writers[setup].do("query " + JOIN) for setup in SETUPS}
+                 for _ in range(7)]
+        plain = {setup: 1000 * statistics.median(turn[setup] for turn in turns) for setup in SETUPS}
         show("the join on plain Redland", "ms", plain)
         for setup in ("triggers", "both"):
             host = self.host(setup)
@@ -110,36 +118,33 @@ class Bench:
         pid = self.db.process.pid
         pids = [pid, *pathlib.Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
         total = 0
-        for stat in (s for each in pids for s in pathlib.Path(f"/proc/{each}").glob("task/*/sched*t")):
+        for each in pids:
             with contextlib.suppress(OSError):
-                total += int(stat.read_text().split()[0])
+                total += sum(int(stat.read_text().split()[0])
+                             for stat in pathlib.Path(f"/proc/{each}").glob("task/*/schedstat"))
         return total / 1e9
 
-    def server_us(self, hosts: list[Any], rounds: int, times: int, writes: bool) -> float:
-        """For one round, in which each host makes `times` queries."""
+    def server_us(self, hosts: list[Any], rounds: int, writes: bool) -> float:
+        """For one round, in which each host makes a query."""
         before = self.server_seconds()
         for _ in range(rounds):
             if writes:
                 self.writers["both"].do("add " + self.fresh())
             for host in hosts:
-                host.send(f"time {times} {POINT}")
-            assert all(host.receive().hits == times for host in hosts)
+                host.send("query " + POINT)
+            assert all(host.receive().hits for host in hosts)
         return 1e6 * (self.server_seconds() - before) / rounds
 
     def load(self) -> None:
         hosts = [self.host("both") for _ in range(8)]
-        write = self.server_us([], 500, 1, True)
+        write = self.server_us([], 500, True)
         print(f"  the server's processor time: {write:.0f} us for a write; for each query,")
         for count in (1, 2, 4, 8):
             some = hosts[:count]
-            self.server_us(some, 20, 1, True)
-            quiet = self.server_us(some, 1000, 1, False) / count
-            busy = (self.server_us(some, 500, 1, True) - write) / count
+            self.server_us(some, 20, True)
+            quiet = self.server_us(some, 1000, False) / count
+            busy = (self.server_us(some, 500, True) - write) / count
             print(f"    {count} hosts: {quiet:.0f} us, and {busy:.0f} us with a write to read")
-
-
-def median_ms(count: int, call: Callable[[str], float], order: str) -> float:
-    return 1000 * statistics.median(call(order) for _ in range(count))
 
 
 def mean_hit_ms(host: Any, query: str) -> float:

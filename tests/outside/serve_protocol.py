@@ -6,7 +6,7 @@ import time
 import unittest
 
 from serving import FORM, GRAPHS, Serving, adding, rows, target
-from support import TITLES, databases, eventually
+from support import TITLES, databases, eventually, servers
 
 try:
     import SPARQLWrapper

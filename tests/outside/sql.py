@@ -42,16 +42,13 @@ class Store:
         self.writer = self.plain("new='yes'")
         self.writer.do(*(f"add {triple}" for triple in BOOKS))
         self.admin("install")
-        self.addCleanup(self.admin, "uninstall", status=None)
+        self.addCleanup(self.rdfcache, "sql", "uninstall", *self.store())
 
     def store(self, name=None, options=None):
         return ["--backend", self.db.backend, "--name", name or self.name, "--options",
                 options or self.options]
 
     def admin(self, *words, status=0):
-        if status is None:
-            return subprocess.run([BUILD / "module/rdfcache", "sql", *words, *self.store()],
-                                  capture_output=True)
         return self.report("sql", *words, *self.store(), status=status)
 
     def sql(self, text):
@@ -98,7 +95,7 @@ class Store:
     def test_only_what_a_write_touches_is_recomputed(self):
         host = self.warm_host()
         self.assertEqual(host.opening.warnings, 0)
-        self.writer.do('add :dune :year "1965"', 'add _:b :name "Nobody"', 'remove :lem :name "Lem"')
+        self.writer.do('add :dune :year "1965"', 'add _:b :name "X"', 'remove :lem :name "Lem"')
         self.expect(host, TITLES, "hit")
         self.expect(host, AUTHORS, "hit")
         self.writer.do('add :solaris :title "Solaris ☀"@pl :shelf')
@@ -211,10 +208,9 @@ class Store:
 
     def test_rows_and_nodes_changed_in_sql(self):
         host = self.warm_host()
-        self.sql(self.RETITLE)
+        self.sql(self.RETITLE.format("DUNE", "Dune"))
         self.assertEqual(self.expect(host, TITLES, "miss").rows, ['t="DUNE"'])
-        self.sql(self.RETITLE.replace("'DUNE' WHERE", "'Dune' WHERE").replace("= 'Dune' AND",
-                                                                              "= 'DUNE' AND"))
+        self.sql(self.RETITLE.format("Dune", "DUNE"))
         self.expect(host, AUTHORS, "miss")
         self.sql(self.MOVE.format(table=self.table, having=self.having("author")))
         self.assertEqual(self.expect(host, AUTHORS, "miss").rows, [])
@@ -225,6 +221,16 @@ class Store:
             self.writer.do(f'add :{title} :title "{title}"')
             self.sql(f"DELETE FROM rdfcache_changes{self.id}")
             self.expect(host, TITLES, "miss")
+
+    def test_a_literal_that_rasqal_cannot_read_joins_with_anything(self):
+        host = self.warm_host()
+        self.writer.do('add :nobody :name "Nobody"')
+        self.expect(host, AUTHORS, "hit")
+        self.writer.do('add :dune :author "n/a"^^xsd:int')
+        for each in (host, self.host()):
+            before = self.expect(each, AUTHORS).rows
+            self.writer.do(f'add :x :name "{next(numbers)}"')
+            self.assertNotEqual(self.expect(each, AUTHORS, "miss").rows, before)
 
     def test_a_long_literal(self):
         host, long = self.warm_host(), "é" * 9000
@@ -252,7 +258,7 @@ class SQLite(Store, Scratch):
     OURS = "SELECT name FROM sqlite_master WHERE name LIKE 'rdfcache%'"
     DROP_TRIGGER = "DROP TRIGGER rdfcache_insert"
     TRUNCATE = "DELETE FROM {}"
-    RETITLE = "UPDATE literals SET text = 'DUNE' WHERE text = 'Dune' AND 1 = 1"
+    RETITLE = "UPDATE literals SET text = '{}' WHERE text = '{}'"
     MOVE = "UPDATE {table} SET objectUri = subjectUri WHERE {having}"
 
     def having(self, predicate):
@@ -309,7 +315,7 @@ class SQLite(Store, Scratch):
 
 class Server(Store):
     COMPARISONS = 400
-    RETITLE = "UPDATE Literals SET Value = 'DUNE' WHERE Value = 'Dune' AND 1 = 1"
+    RETITLE = "UPDATE Literals SET Value = '{}' WHERE Value = '{}'"
     MOVE = "UPDATE {table} SET Object = Subject WHERE {having}"
     TRUNCATE = "TRUNCATE {}"
     has_transactions = True
@@ -465,7 +471,7 @@ class Server(Store):
         def write(i):
             for step in steps:
                 # A transaction of Redland's fails on PostgreSQL if it adds a node that is there.
-                unique = f"add :s{self.model}-{i}-{step} :p{self.model}-{i}-{step} _:b{node(self.model)}x{i}x{step}"
+                unique = "add :s{0} :p{0} :o{0}".format(f"{self.model}x{i}x{step}")
                 if step % 5 == 0:
                     writers[i].do("begin", unique, "rollback")
                 begun[i] = step + 1
