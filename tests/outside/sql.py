@@ -296,7 +296,7 @@ class SQLite(Store, Scratch):
 
     def test_a_node_replaced(self):
         host = self.warm_host()
-        self.sql("REPLACE INTO literals SELECT id, 'X', NULL, NULL FROM literals WHERE text = 'Dune'")
+        self.sql("REPLACE INTO literals (id, text) SELECT id, 'X' FROM literals WHERE text = 'Dune'")
         self.assertEqual(self.expect(host, TITLES, "miss").rows, ['t="X"'])
 
     def test_misuse(self):
@@ -508,7 +508,8 @@ class Server(Store):
         Shell(BUILD / "tests/shell", self.db.backend, name, self.options + ",new='yes'").close()
         for action in ("install", "uninstall"):
             self.assertEqual(self.report("sql", action, *self.store(name))["name"], name)
-            self.assertNotIn("x'", self.rdfcache("sql", action, "--print", *self.store(name)).stdout)
+            printed = self.rdfcache("sql", action, "--print", *self.store(name))
+            self.assertNotIn("x'", printed.stdout)
         self.assertIn("use a name without one", self.rdfcache(
             "query", *self.store(name), "-e", "ASK {}", status=1).stderr)
         self.assertEqual(len(self.sql(f"SELECT * FROM {self.table}")), len(BOOKS))
@@ -517,8 +518,8 @@ class Server(Store):
 
     def test_the_password_is_kept(self):
         self.warm_host().close()
-        said = [self.rdfcache(*words, *self.store(), "--cache-dir", "a")
-                for words in (["list"], ["stats"], ["sql", "status"], ["sql", "install", "--print"])]
+        said = [self.rdfcache(*words, *self.store(), "--cache-dir", "a") for words in
+                (["list"], ["stats"], ["sql", "status"], ["sql", "install", "--print"])]
         for wrong in ("{0}-2", "one {0}", "a {0}=b"):
             options = self.options.replace(databases.PASSWORD, wrong.format(databases.PASSWORD))
             said += [self.rdfcache(*words, *self.store(options=options), status=1)
@@ -617,12 +618,14 @@ class InnoDB(Server, Scratch):
                           f"'rdf' AND {column} LIKE 'rdfcache%'"
                           for table, column in (("TABLES", "TABLE_NAME"),
                                                 ("STATISTICS", "INDEX_NAME")))
-    OURS += " UNION SELECT TRIGGER_NAME FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = 'rdf'"
+    OURS += " UNION SELECT TRIGGER_NAME FROM information_schema.TRIGGERS "
+    OURS += "WHERE TRIGGER_SCHEMA = 'rdf'"
     layout = ",layout='v2'"
 
     def connections(self, condition="1"):
-        return [each for each, in self.sql("SELECT ID FROM information_schema.PROCESSLIST WHERE "
-                                           f"USER = 'rdf' AND ID <> CONNECTION_ID() AND {condition}")]
+        rows = self.sql("SELECT ID FROM information_schema.PROCESSLIST "
+                        f"WHERE USER = 'rdf' AND ID <> CONNECTION_ID() AND {condition}")
+        return [each for each, in rows]
 
     def end_connections(self):
         for each in self.connections():

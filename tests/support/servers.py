@@ -2,7 +2,6 @@
 import dataclasses
 import email.message
 import http.server
-import os
 import pathlib
 import shutil
 import socket

@@ -120,6 +120,6 @@ int main(int argc, char **argv)
     }
     free(line);
     librdf_free_model(model);
-    world_close(&w);
+    // The world stays open. Closing it unloads the backends, and their leaks then have no names.
     return 0;
 }
