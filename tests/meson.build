@@ -148,7 +148,7 @@ foreach name, fault : {
 endforeach
 
 executable('benchmarks', 'bench/bsbm.c', 'bench/checking.c', 'bench/main.c', 'bench/ranking.c',
-  'bench/maintenance.c', 'bench/scale.c', dependencies: from_outside + [maths],
+  'bench/maintenance.c', 'bench/prefetch.c', 'bench/scale.c', dependencies: from_outside + [maths],
   objects: core.extract_objects('schedule/adaptive.c', 'schedule/prior.c', 'schedule/ranking.c',
     'schedule/track.c'))
 

@@ -22,6 +22,10 @@ RDFCACHE_API rdfcache_status rdfcache_stats(librdf_model *model, char **json);
 /// An array of entries, each with its query, patterns and counts.
 RDFCACHE_API rdfcache_status rdfcache_list(librdf_model *model, rdfcache_scope scope, char **json);
 
+/// An array of clusters of the latest queries, the largest first, each with its template.
+RDFCACHE_API rdfcache_status rdfcache_clusters(librdf_model *model, rdfcache_scope scope,
+                                               char **json);
+
 /// Whether `query` would hit, what it depends on, and what invalidated it last or why it is not
 /// cached. It does not run the query, and counts neither a hit nor a miss.
 RDFCACHE_API rdfcache_status rdfcache_explain(librdf_model *model, librdf_query *query,

@@ -1,4 +1,5 @@
-/// Replays a trace of changes through the refresh policies, with no store and no clock.
+/// Replays a trace of changes through the refresh policies, or a log through the predictor, with
+/// no store and no clock.
 ///
 /// A report is a JSON text in `*json`, which the caller releases with `rdfcache_free`.
 /// It is NULL unless the call returns RDFCACHE_OK. Later versions may add members.
@@ -41,6 +42,16 @@ RDFCACHE_API rdfcache_status rdfcache_simulate_refresh(const char *policy,
                                                        const rdfcache_trace_item *items,
                                                        size_t count, uint32_t slots, double budget,
                                                        char **json);
+
+typedef struct {
+    uint64_t client; ///< any number that tells it from the others
+    const char *text;
+} rdfcache_logged_query;
+
+/// Replays the log as an endpoint's cache would see it with cache-prefetch, if it had room for all
+/// and time between any two queries. Returns RDFCACHE_INVALID for an empty log or a NULL text.
+RDFCACHE_API rdfcache_status rdfcache_simulate_prefetch(const rdfcache_logged_query *log,
+                                                        size_t count, char **json);
 
 #ifdef __cplusplus
 }

@@ -55,6 +55,17 @@ void *table_next(const void *value)
     return next ? next->value : NULL;
 }
 
+bool table_least(const table *map, size_t offset, digest *key)
+{
+    const table_item *least = map->items;
+    size_t at = offset / sizeof *least->value;
+    for (const table_item *item = least; item; item = item->hh.next)
+        least = item->value[at] < least->value[at] ? item : least;
+    if (least)
+        *key = least->key;
+    return least != NULL;
+}
+
 void table_remove(table *map, digest key)
 {
     table_item *item = map->items ? find_item(map, key) : NULL;

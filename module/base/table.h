@@ -20,6 +20,9 @@ void *table_oldest(const table *map, digest *key);
 /// The value that was added after `value`, or NULL.
 void *table_next(const void *value);
 
+/// Finds the key of the value with the least uint64_t at `offset`. False if the table is empty.
+bool table_least(const table *map, size_t offset, digest *key);
+
 void table_remove(table *map, digest key);
 size_t table_size(const table *map);
 void table_free(table *map);

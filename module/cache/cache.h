@@ -5,6 +5,7 @@
 #include "base/internals.h"
 #include "cache/options.h"
 #include "origin/origin.h"
+#include "query/key.h"
 
 typedef struct {
     librdf_world *world;
@@ -17,6 +18,9 @@ typedef struct {
     librdf_model *model;     ///< the last that opened it; NULL while it is closed
     struct upkeep *upkeep;   ///< NULL until there is any; see redland/upkeep.h
     void (*on_read)(struct upkeep *upkeep, digest id);
+    /// NULL unless it prefetches. `entry` is the one that answered.
+    void (*on_query)(struct upkeep *upkeep, const query_request *request, digest entry,
+                     bool was_hit);
 
     // For clones.
     char *name;

@@ -65,6 +65,7 @@ static bool read_entry(cache *c, store_txn *txn, lookup *l, known_states *known)
     known->points[1] = known->points[2] = l->head.computed;
     known->has_now = is_now(l, known->points[0]) || is_now(l, l->head.computed);
     usage use;
+    l->is_unread = l->head.is_guess && entries_get_usage(txn, l->id, &use) && use.is_guess;
     if (!known->has_now && entries_get_usage(txn, l->id, &use)) {
         known->points[is_same_answer ? 1 : 0] = use.checked;
         known->has_now = is_now(l, use.checked);
@@ -198,10 +199,26 @@ lookup_outcome lookup_find(cache *c, lookup *l)
     return l->was_written_to ? LOOKUP_STALE : LOOKUP_HIT;
 }
 
+/// A change to one entry, which another process may have made first.
+typedef struct {
+    const lookup *lookup;
+    bool done;
+} entry_job;
+
+static void write_claim(store_txn *txn, void *data)
+{
+    entry_job *job = data;
+    job->done = entries_claim(txn, job->lookup->id);
+}
+
 void lookup_record_hit(cache *c, const lookup *l)
 {
+    entry_job claim = {.lookup = l};
+    if (l->is_unread && !l->is_refresh && !folder_write(&c->folder, 0, write_claim, &claim))
+        cache_count(c, COUNT_PREFETCHES_USED, claim.done);
     cache_count(c, COUNT_KEPT, l->was_judged);
     if (!l->is_refresh) {
+        cache_count(c, COUNT_DERIVED_HITS, l->is_derived);
         cache_count(c, COUNT_SAVED, l->head.cost / MICROSECOND);
         cache_note_read(c, l->id);
     }
@@ -212,14 +229,9 @@ void lookup_record_hit(cache *c, const lookup *l)
     }
 }
 
-typedef struct {
-    const lookup *lookup;
-    bool done;
-} stale_job;
-
 static void write_stale(store_txn *txn, void *data)
 {
-    stale_job *job = data;
+    entry_job *job = data;
     const lookup *l = job->lookup;
     job->done = entries_invalidate(txn, l->id, l->head.computed.state, l->why.text);
 }
@@ -227,7 +239,7 @@ static void write_stale(store_txn *txn, void *data)
 void lookup_record_stale(cache *c, const lookup *l)
 {
     // For others the entry is still right, and after a rollback it will be for us.
-    stale_job job = {.lookup = l};
+    entry_job job = {.lookup = l};
     if (l->quality == STATE_SETTLED && !folder_write(&c->folder, 0, write_stale, &job))
         cache_count(c, COUNT_INVALIDATIONS, job.done);
 }
@@ -243,6 +255,8 @@ typedef struct {
 static bool was_overtaken(store_txn *txn, const lookup *l)
 {
     usage use;
+    if (l->is_guess && !l->has_answer)
+        return entries_get_usage(txn, l->id, &use) && use.stage == ENTRY_STORED;
     return l->is_refresh && l->has_answer &&
            (!entries_get_usage(txn, l->id, &use) || use.stage == ENTRY_EVICTED ||
             !digest_equal(use.computed.state, l->head.computed.state));
@@ -252,8 +266,10 @@ static void write_entry(store_txn *txn, void *data)
 {
     const store_job *job = data;
     const lookup *l = job->lookup;
-    if (was_overtaken(txn, l))
+    if (was_overtaken(txn, l)) {
+        txn->wasted += l->is_guess;
         return;
+    }
     if (l->is_refresh && l->was_written_to)
         (void)entries_invalidate(txn, l->id, l->head.computed.state, l->why.text);
     entries_put(txn, l->id, job->about, job->answer, !l->is_refresh);
@@ -340,6 +356,7 @@ rdfcache_status lookup_store(cache *c, lookup *l, new_entry *entry)
         .cost = entry->cost,
         .computed_at = l->began_at,
         .is_frugal = l->took_too_long,
+        .is_guess = l->is_guess,
     };
     buffer answer = {0};
     if (entry->has_result) {

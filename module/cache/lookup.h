@@ -27,10 +27,13 @@ typedef struct {
     description about; ///< read if the store has changed, or if `wants_description`
     bool wants_description;
     bool is_refresh;     ///< no reader is waiting, so nothing counts as an access
+    bool is_guess;       ///< nor has any asked yet
     bool is_forced;      ///< an answer is only read to be compared with the next
     uint64_t grace;      ///< how far past cache-max-age an answer is still a hit
     bool was_written_to; ///< `why` names the write
     bool has_answer;     ///< even a stale one
+    bool is_unread;      ///< the answer was prefetched, and has had no hit
+    bool is_derived;     ///< see cache/concept.h
     bool is_stored;      ///< by `lookup_store`
     bool was_judged, took_too_long;
 } lookup;

@@ -121,6 +121,16 @@ static rdfcache_status set_maintenance(assignment a)
     return valid_if(i < COUNT_OF(names));
 }
 
+static rdfcache_status set_switch(assignment a)
+{
+    static const char *const words[] = {"no", "yes", "off", "on", "false", "true", "0", "1"};
+    size_t i = 0;
+    while (i < COUNT_OF(words) && strcasecmp(words[i], a.text) != 0)
+        i++;
+    *(bool *)a.field = i % 2;
+    return valid_if(i < COUNT_OF(words));
+}
+
 #define AT(field) offsetof(options, field)
 static const struct {
     const char *name;
@@ -140,6 +150,7 @@ static const struct {
     {"cache-maintenance", set_maintenance, 0,
      "a way to maintain; write manual, thread, eager or off"},
     {"cache-policy", set_text, AT(policy), NULL},
+    {"cache-prefetch", set_switch, AT(prefetches), "a switch; write yes or no"},
     {"cache-slot", set_slot, 0, "a duration of 1ms or more; write one such as 1s"},
     {"cache-budget", set_budget, 0, EXPECTED_BUDGET},
     {"cache-refresh-after", set_duration, AT(refresh_after), EXPECTED_DURATION},

@@ -26,6 +26,7 @@ typedef struct {
     uint64_t max_age, max_lag, stale_while_refresh, stale_if_error;
     uint64_t slot, refresh_after, keep_warm;
     maintenance maintenance;
+    bool prefetches;
     char *policy;
     rdfcache_budget budget;
     buffer duties; ///< of `duty`

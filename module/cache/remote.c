@@ -1,5 +1,6 @@
 #include "cache/remote.h"
 
+#include "cache/concept.h"
 #include "cache/objects.h"
 #include "query/pattern.h"
 #include "query/rules.h"
@@ -135,6 +136,11 @@ rdfcache_status remote_look_up(cache *c, remote_call *call, problem *why)
                         : LOOKUP_UNAVAILABLE;
     call->is_hit =
         call->outcome == LOOKUP_HIT && lookup_age(l) <= set->max_age + set->stale_while_refresh;
+    if (!call->is_hit && call->outcome != LOOKUP_UNAVAILABLE && !l->is_forced &&
+        concept_answer(c, question->text, call->key, l)) {
+        call->outcome = LOOKUP_HIT;
+        call->is_hit = true;
+    }
     return RDFCACHE_OK;
 }
 
@@ -159,7 +165,12 @@ rdfcache_status remote_answer(cache *c, const char *text, query_key *key, lookup
 {
     remote_call call = {.question.text = text, .key = key, .lookup = l};
     rdfcache_status status = remote_look_up(c, &call, why);
-    return status ? status : remote_finish(c, &call, why);
+    if (!status)
+        status = remote_finish(c, &call, why);
+    if (!status && c->on_query && call.outcome != LOOKUP_UNAVAILABLE)
+        c->on_query(c->upkeep, &(query_request){.language = "sparql", .text = text}, l->id,
+                    call.is_hit);
+    return status;
 }
 
 rdfcache_status remote_update(cache *c, const char *text, problem *why)

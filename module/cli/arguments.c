@@ -66,6 +66,10 @@ static const struct {
     [FLAG_MAX_WATCHES] = {TAKES_SERVER, 0, "max-watches", "N", "event streams (64)"},
     [FLAG_WORKERS] = {TAKES_SERVER, 0, "workers", "N", "queries that run at once (16)"},
     [FLAG_MEMORY] = {TAKES_SERVER, 0, "memory", "SIZE", "for finished responses (64M)"},
+    [FLAG_WARM_COUNT] = {TAKES_LOG, 0, "count", "N", "run only the N most valuable queries"},
+    [FLAG_WARM_LIMIT] = {TAKES_LOG, 0, "time-limit", "TIME", "for each query (30s)"},
+    [FLAG_NO_BAR] = {TAKES_LOG, 'q', "quiet", NULL, "show no progress bar"},
+    [FLAG_CLUSTERS] = {TAKES_LIST, 0, "clusters", NULL, "group the latest queries by their shape"},
     [FLAG_INDEXES] = {TAKES_SQL, 0, "indexes", NULL, "install: add indexes to Redland's tables"},
     [FLAG_PRINT] = {TAKES_SQL, 0, "print", NULL, "print the SQL, and do not connect"},
     [FLAG_JSON] = {TAKES_JSON, 0, "json", NULL, "print JSON"},
@@ -105,6 +109,12 @@ static exit_code take_operands(unsigned groups, arguments *out)
         if (!out->operand_count)
             return COMPLAIN(EXIT_MISUSE, "no query is given; add -e TEXT or a query file");
         out->query_file = out->operands[--out->operand_count];
+    }
+    if ((groups & TAKES_LOG) && !out->operand_count)
+        return COMPLAIN(EXIT_MISUSE, "no log is given; name a log file or a folder of queries");
+    if (groups & TAKES_LOG) {
+        out->log_file = *out->operands++;
+        out->operand_count--;
     }
     if ((groups & TAKES_DOCUMENT) && out->file_count)
         return COMPLAIN(EXIT_MISUSE,

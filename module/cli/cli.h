@@ -6,6 +6,8 @@
 
 #include <rdfcache/admin.h>
 
+#include <jansson.h>
+
 typedef enum {
     EXIT_OK,
     EXIT_FAILED,
@@ -55,6 +57,10 @@ typedef enum {
     FLAG_MAX_WATCHES,
     FLAG_WORKERS,
     FLAG_MEMORY,
+    FLAG_WARM_COUNT,
+    FLAG_WARM_LIMIT,
+    FLAG_NO_BAR,
+    FLAG_CLUSTERS,
     FLAG_INDEXES,
     FLAG_PRINT,
     FLAG_JSON,
@@ -76,7 +82,10 @@ enum {
     TAKES_UPDATE = 512, ///< the text is no query, and the subcommand reads it
     TAKES_SERVER = 1024,
     TAKES_SQL = 2048, ///< the store is named, but not opened
-    NEEDS_STORE = TAKES_SQL | TAKES_SERVER | TAKES_QUERY | TAKES_UPKEEP | TAKES_DOCUMENT,
+    TAKES_LOG = 4096,
+    TAKES_LIST = 8192,
+    NEEDS_STORE =
+        TAKES_LOG | TAKES_SQL | TAKES_SERVER | TAKES_QUERY | TAKES_UPKEEP | TAKES_DOCUMENT,
 };
 
 typedef struct {
@@ -89,7 +98,7 @@ typedef struct {
     const char *values[FLAG_COUNT]; ///< NULL if not given; "" for a flag with no value
     data_file *files;
     size_t file_count;
-    const char *query_file;
+    const char *query_file, *log_file;
     char **operands; ///< those that were not taken for one of the above
     size_t operand_count;
 } arguments;
@@ -135,6 +144,9 @@ bool holds_graphs(const arguments *args, const data_file *file);
 /// A report whose member "sound" is false is a failure.
 exit_code print_report(const arguments *args, rdfcache_status status, char *json);
 
+/// The same for one that the command has made. NULL means that memory ran out.
+exit_code print_json(const arguments *args, json_t *report);
+
 /// NULL, with the cause said, if the workspace's query gives no results.
 librdf_query_results *execute_query(workspace *w);
 
@@ -144,6 +156,7 @@ exit_code run_maintain(workspace *w);
 exit_code run_mirror(workspace *w);
 exit_code run_watch(workspace *w);
 exit_code run_serve(workspace *w);
+exit_code run_warm(workspace *w);
 exit_code run_sql(workspace *w);
 exit_code run_simulate(const arguments *args);
 

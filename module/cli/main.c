@@ -37,7 +37,9 @@ static exit_code run_stats(workspace *w)
 static exit_code run_list(workspace *w)
 {
     char *json;
-    rdfcache_status status = rdfcache_list(w->model, scope_of(w), &json);
+    rdfcache_status status = w->args->values[FLAG_CLUSTERS]
+                                 ? rdfcache_clusters(w->model, scope_of(w), &json)
+                                 : rdfcache_list(w->model, scope_of(w), &json);
     return print_report(w->args, status, json);
 }
 
@@ -89,7 +91,8 @@ static const subcommand subcommands[] = {
     {"pin", ON_QUERY, "exempt a query from eviction", TAKES_STORE | TAKES_QUERY, run_pin},
     {"unpin", ON_QUERY, "let it be evicted again", TAKES_STORE | TAKES_QUERY, run_unpin},
     {"stats", "", "show the cache folder's size and counters", TAKES_STORE | TAKES_JSON, run_stats},
-    {"list", "[STORE]", "show the entries", TAKES_STORE | TAKES_JSON, run_list},
+    {"list", "[STORE]", "show the entries, or their clusters",
+     TAKES_STORE | TAKES_LIST | TAKES_JSON, run_list},
     {"purge", "[STORE]", "remove the entries", TAKES_STORE | TAKES_JSON, run_purge},
     {"check", "[STORE]", "verify the cache file and the store's entries", TAKES_STORE | TAKES_JSON,
      run_check},
@@ -99,11 +102,13 @@ static const subcommand subcommands[] = {
      run_maintain},
     {"mirror", "STORE (URL | FILE)", "make a named graph equal to a document",
      TAKES_STORE | TAKES_DOCUMENT, run_mirror},
+    {"warm", "LOG STORE", "fill the cache from a log or a folder of queries",
+     TAKES_STORE | TAKES_LOG | TAKES_JSON, run_warm},
     {"serve", "STORE", "answer SPARQL over HTTP", TAKES_STORE | TAKES_SERVER | TAKES_UPKEEP,
      run_serve},
     {"sql", "ACTION STORE", "install, status or uninstall: triggers for outside writes",
      TAKES_STORE | TAKES_SQL | TAKES_JSON, run_sql},
-    {"simulate", "KIND TRACE", "compare the refresh or eviction policies on a trace",
+    {"simulate", "KIND TRACE", "replay a trace: refresh, eviction or prefetch",
      TAKES_SIMULATION | TAKES_JSON, run_simulation},
 };
 

@@ -21,9 +21,7 @@ exit_code run_maintain(workspace *w)
         json_pack("{sI sI sI sI sI}", "kept", (json_int_t)done.kept, "refreshed",
                   (json_int_t)done.refreshed, "changed", (json_int_t)done.changed, "failed",
                   (json_int_t)done.failed, "pending", (json_int_t)done.pending);
-    char *json = json_dumps(report, JSON_INDENT(2));
-    json_decref(report);
-    exit_code code = print_report(w->args, json ? RDFCACHE_OK : RDFCACHE_NO_MEMORY, json);
+    exit_code code = print_json(w->args, report);
     return done.failed ? EXIT_FAILED : code;
 }
 

@@ -85,3 +85,10 @@ exit_code print_report(const arguments *args, rdfcache_status status, char *json
     json_decref(report);
     return is_unsound ? EXIT_FAILED : EXIT_OK;
 }
+
+exit_code print_json(const arguments *args, json_t *report)
+{
+    char *json = json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(6));
+    json_decref(report);
+    return print_report(args, json ? RDFCACHE_OK : RDFCACHE_NO_MEMORY, json);
+}

@@ -8,6 +8,7 @@ static const struct {
 } kinds[] = {
     {"refresh", run_simulate_refresh},
     {"eviction", run_simulate_eviction},
+    {"prefetch", run_simulate_prefetch},
 };
 
 /// The flags that only one kind reads. Another would ignore them in silence.

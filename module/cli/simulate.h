@@ -5,6 +5,7 @@
 #include "cli/cli.h"
 
 exit_code run_simulate_eviction(const arguments *args, const char *path);
+exit_code run_simulate_prefetch(const arguments *args, const char *path);
 exit_code run_simulate_refresh(const arguments *args, const char *path);
 
 #endif

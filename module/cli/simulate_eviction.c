@@ -118,9 +118,7 @@ static exit_code print_runs(const arguments *args, uint64_t entries, size_t leng
     if (args->values[FLAG_JSON]) {
         json_t *report = json_pack("{sI sI sO}", "accesses", (json_int_t)length, "entries",
                                    (json_int_t)entries, "runs", runs);
-        char *json = json_dumps(report, JSON_INDENT(2) | JSON_REAL_PRECISION(6));
-        json_decref(report);
-        return print_report(args, json ? RDFCACHE_OK : RDFCACHE_NO_MEMORY, json);
+        return print_json(args, report);
     }
     printf("%zu accesses, room for %llu entries\n\ncosts   policy     hits  time saved\n", length,
            (unsigned long long)entries);

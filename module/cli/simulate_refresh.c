@@ -68,8 +68,8 @@ static rdfcache_status run_all(const refresh_trace *trace, const settings *given
     return status;
 }
 
-static exit_code print_json(const arguments *args, const refresh_trace *trace,
-                            const settings *given, json_t *runs)
+static exit_code print_runs_as_json(const arguments *args, const refresh_trace *trace,
+                                    const settings *given, json_t *runs)
 {
     json_t *budget = isinf(given->budget) ? json_null() : json_real(given->budget);
     json_t *report = json_pack("{sI sI so}", "items", (json_int_t)trace->count, "slots",
@@ -119,7 +119,7 @@ static exit_code simulate(const arguments *args, const refresh_trace *trace, con
     if (status)
         code = COMPLAIN(EXIT_FAILED, "%s", rdfcache_strerror(status));
     else if (args->values[FLAG_JSON])
-        code = print_json(args, trace, given, runs);
+        code = print_runs_as_json(args, trace, given, runs);
     else
         print_table(trace, given, runs);
     json_decref(runs);

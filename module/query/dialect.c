@@ -87,6 +87,13 @@ bool dialect_is_magic(span name)
     return dialect_is_sql(name) || starts_with_any(name, magic_starts, COUNT_OF(magic_starts));
 }
 
+bool dialect_is_sure(span iri)
+{
+    // raptor drops the dot of <e:./a>, and in Virtuoso a nodeID is a blank node.
+    return iri_is_plain(iri) && strchr(iri.data, ':')[1] != '.' &&
+           !span_starts_with(iri, span_of("nodeID:"));
+}
+
 bool dialect_read_prefix(const char **cursor, buffer *prefixes)
 {
     token name = lexer_next_standard(cursor);

@@ -19,6 +19,9 @@ span dialect_find_volatile(const char *text);
 /// Whether a triple pattern with this name may be computed, and not matched against triples.
 bool dialect_is_magic(span name);
 
+/// Whether this text, with a NUL after it, is surely what the IRI matches.
+bool dialect_is_sure(span iri);
+
 /// Reads what follows PREFIX and adds it. False if endpoints may differ on what it declares.
 bool dialect_read_prefix(const char **cursor, buffer *prefixes);
 

@@ -67,14 +67,6 @@ static span keep(scanner *s, span head, span tail, constant *out)
     return s->iris.failed ? span_of("") : (span){s->iris.data + start, out->size};
 }
 
-/// Whether this text is surely what the IRI matches. raptor drops the dot of <e:./a>, and in
-/// Virtuoso a nodeID is a blank node.
-static bool is_sure(span iri)
-{
-    return iri_is_plain(iri) && strchr(iri.data, ':')[1] != '.' &&
-           !span_starts_with(iri, span_of("nodeID:"));
-}
-
 /// Reads an IRI or a name. `spelling` is the IRI, or the name if its prefix is not declared.
 static bool scan_iri(scanner *s, constant *out, span *spelling)
 {
@@ -83,7 +75,7 @@ static bool scan_iri(scanner *s, constant *out, span *spelling)
     const prefix *declared = is_name ? prefixes_find(&s->prefixes, s->now.text, &local) : NULL;
     *spelling =
         declared ? keep(s, declared->iri, local, out) : keep(s, s->now.text, span_of(NULL), out);
-    if (!is_sure(*spelling) || (is_name && !(declared && iri_joins_plainly(declared->iri))))
+    if (!dialect_is_sure(*spelling) || (is_name && !(declared && iri_joins_plainly(declared->iri))))
         out->size = 0;
     advance(s);
     return s->iris.size <= QUERY_MAX_SIZE && !dialect_is_magic(*spelling);

@@ -3,9 +3,12 @@
 #include <rdfcache/admin.h>
 
 #include "redland/api.h"
+#include "redland/cluster_report.h"
 #include "redland/evaluate.h"
 #include "redland/report.h"
 #include "store/simulation.h"
+
+#include <stdlib.h>
 
 /// A call that goes through entries one by one, outside any transaction.
 typedef struct tour tour;
@@ -15,6 +18,7 @@ struct tour {
     rdfcache_status (*visit)(tour *t);
     json_t *found;
     json_int_t count;
+    recent_queries *recent;
 
     // The entry at hand.
     digest id;
@@ -97,6 +101,25 @@ rdfcache_status rdfcache_list(librdf_model *model, rdfcache_scope scope, char **
         return status;
     t.found = json_array();
     return report_finish(t.found, t.found ? take_tour(&t) : RDFCACHE_NO_MEMORY, json);
+}
+
+static rdfcache_status note_recent(tour *t)
+{
+    if (t->about)
+        recent_add(t->recent, &t->use, t->about);
+    return RDFCACHE_OK;
+}
+
+rdfcache_status rdfcache_clusters(librdf_model *model, rdfcache_scope scope, char **json)
+{
+    tour t = {.scope = scope, .visit = note_recent};
+    rdfcache_status status = enter(model, json, &t.cache);
+    if (status || !(t.recent = calloc(1, sizeof *t.recent)))
+        return status ? status : RDFCACHE_NO_MEMORY;
+    status = take_tour(&t);
+    json_t *report = recent_report_clusters(t.recent);
+    free(t.recent);
+    return report_finish(report, status, json);
 }
 
 static void write_removal(store_txn *txn, void *data)

@@ -178,10 +178,15 @@ static librdf_query_results *execute(librdf_query *query, librdf_model *model)
         return plain.execute(query, model);
     }
     bind_to_model(query, model);
-    if ((outcome == LOOKUP_HIT && serve_hit(s)) || serve_miss(s, outcome != LOOKUP_UNAVAILABLE))
-        return shadow_results(s);
-    shadow_free(s);
-    return NULL;
+    bool is_hit = outcome == LOOKUP_HIT && serve_hit(s);
+    if (!is_hit && !serve_miss(s, outcome != LOOKUP_UNAVAILABLE)) {
+        shadow_free(s);
+        return NULL;
+    }
+    // A guess is a text alone, with no base and no slice.
+    if (c->on_query && outcome != LOOKUP_UNAVAILABLE && !s->key.uses_base && !s->request.has_slice)
+        c->on_query(c->upkeep, &s->request, s->lookup.id, is_hit);
+    return shadow_results(s);
 }
 
 /// A query has a limit and an offset only once it is parsed, which running it would have done.

@@ -132,6 +132,7 @@ json_t *report_entry(digest id, const usage *use, const description *about, span
         json_object_set_new(entry, about->language.size ? "query" : "object",
                             report_text(about->text)) ||
         json_object_set_new(entry, "depends_on", report_plans(about->plans)) ||
+        (use->is_guess && json_object_set_new(entry, "prefetched_and_unread", json_true())) ||
         (about->note.size && json_object_set_new(entry, note, report_text(about->note))) ||
         (refreshes.size && json_object_set_new(entry, "refreshes", report_refreshes(refreshes)))) {
         json_decref(entry);

@@ -22,6 +22,7 @@ typedef struct {
         replan_at;  ///< an insistent thread keeps to its queue until then; 0 before its first job
     uint64_t spent; ///< in this slot, and what earlier ones overran
     bool has_queue;
+    bool may_guess; ///< the prefetcher may have more to run in this slot
     bool host_is_private;
     char *untold; ///< the watch whose last event failed
     problem why_untold;
@@ -59,6 +60,7 @@ static void begin_slot(shift *s, uint64_t now)
     uint64_t earned = s->left.slot.nanoseconds * slots;
     s->spent = s->spent > earned && earned ? s->spent - earned : 0;
     s->slot_end = now + slot;
+    s->may_guess = w->prefetcher != NULL;
     w->wants_plan = true;
 }
 
@@ -82,6 +84,8 @@ typedef enum {
     TURN_QUIT,
     TURN_PLAN,
     TURN_STEP,
+    TURN_GUESS,
+    TURN_LEARN, ///< the host is never idle, so nothing is run ahead
 } turn;
 
 static turn wait_for_turn(shift *s)
@@ -92,7 +96,8 @@ static turn wait_for_turn(shift *s)
         uint64_t now = clock_ns();
         if (!w->pauses && now >= s->slot_end)
             begin_slot(s, now);
-        if (w->pauses || !may_work(s) || !(w->wants_plan || s->has_queue)) {
+        if (w->pauses || !may_work(s) ||
+            !(w->wants_plan || s->has_queue || w->has_queries || s->may_guess)) {
             w->is_asleep = true;
             (void)shift_wait(w, s->slot_end > now ? s->slot_end : now + SECOND);
             w->is_asleep = is_idle = false;
@@ -101,6 +106,8 @@ static turn wait_for_turn(shift *s)
             s->replan_at = s->replan_at ? s->replan_at : now + w->twin.cache->options.slot;
             return TURN_STEP;
         } else if (is_idle || (gives_up && now >= gives_up)) {
+            if (!w->wants_plan)
+                return is_idle ? TURN_GUESS : TURN_LEARN;
             w->is_insistent = !is_idle;
             w->wants_plan = false;
             s->replan_at = 0;
@@ -138,12 +145,16 @@ static void work(shift *s, turn kind, const feed *taken, span reads)
     s->untold = NULL;
     for (size_t i = 0; i < reads.size / sizeof(digest); i++)
         agenda_note_read(&jobs->agenda, ((const digest *)reads.data)[i]);
-    s->has_queue = !w->has_lost_step && (kind == TURN_STEP || twin_open(&w->twin));
+    bool is_open = !w->has_lost_step && (kind == TURN_STEP || twin_open(&w->twin));
     jobs->may_store = !s->host_is_private && !c->origin.is_private;
-    if (s->has_queue && kind == TURN_PLAN)
+    if (is_open && kind == TURN_PLAN)
         scheduler_plan(jobs, &s->left);
-    else if (s->has_queue)
-        s->has_queue = scheduler_step(jobs, &s->left);
+    s->has_queue =
+        is_open && (kind == TURN_STEP ? scheduler_step(jobs, &s->left) : kind == TURN_PLAN);
+    if (kind == TURN_GUESS)
+        s->may_guess = is_open && prefetcher_step(w->prefetcher, jobs, &s->left);
+    else if (w->prefetcher)
+        prefetcher_learn(w->prefetcher);
     // What was found to be right saves the host a check only once it is written.
     if (c->has_folder && (!s->has_queue || table_size(&c->folder.touches) >= TOUCHES_A_FLUSH))
         (void)folder_flush(&c->folder);
@@ -163,7 +174,8 @@ static void take_turn(shift *s, turn kind)
     if (has_news)
         feed_take(&w->feed, &taken);
     w->reads = (buffer){0};
-    w->has_news = false;
+    s->may_guess |= w->has_queries;
+    w->has_news = w->has_queries = false;
     w->alarm = 0;
     w->was_waited_for = false;
     w->is_working = w->is_reading = true;
@@ -202,6 +214,7 @@ void shift_free_work(worker *w)
 {
     scheduler_free(w->scheduler);
     free(w->scheduler);
+    prefetcher_free(w->prefetcher);
     twin_close(&w->twin);
     feed_free(&w->feed);
     buffer_free(&w->reads);

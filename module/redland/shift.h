@@ -18,7 +18,8 @@ struct worker {
     // The thread's while `is_working`, and otherwise that of whoever has paused it.
     twin twin;
     scheduler *scheduler;
-    bool has_lost_step; ///< the replica differs from the store, and is of no more use
+    prefetcher *prefetcher; ///< may be NULL
+    bool has_lost_step;     ///< the replica differs from the store, and is of no more use
 
     // Nobody's.
     bool shares_files; ///< the twin must not read while the host writes
@@ -40,6 +41,7 @@ struct worker {
     bool was_waited_for; ///< in vain, during this job
     bool has_news;       ///< the feed has grown
     bool wants_plan;     ///< there may be new work
+    bool has_queries;    ///< for the prefetcher to learn from
     bool host_writes;    ///< to the shared files
     bool is_asleep;      ///< until it is signalled or the slot ends
     bool is_working, is_reading, is_telling;

@@ -2,6 +2,7 @@
 
 #include <rdfcache/simulate.h>
 
+#include "prefetch/replay.h"
 #include "redland/report.h"
 #include "schedule/simulation.h"
 
@@ -68,4 +69,24 @@ rdfcache_status rdfcache_simulate_refresh(const char *policy, const rdfcache_tra
     refresh_outcome outcome;
     rdfcache_status status = simulate_refresh(chosen, items, count, slots, budget, &outcome);
     return report_finish(report_outcome(chosen->name, &outcome), status, json);
+}
+
+rdfcache_status rdfcache_simulate_prefetch(const rdfcache_logged_query *log, size_t count,
+                                           char **json)
+{
+    if (json)
+        *json = NULL;
+    if (!json || !log || !count)
+        return RDFCACHE_INVALID;
+    for (size_t i = 0; i < count; i++)
+        if (!log[i].text)
+            return RDFCACHE_INVALID;
+    replay_outcome o;
+    rdfcache_status status = replay_log(log, count, &o);
+    json_t *report = json_pack("{sI sf sf sI sI sI}", "queries", (json_int_t)count, "hit_share",
+                               (double)o.hits / (double)count, "hit_share_without",
+                               (double)o.hits_without / (double)count, "prefetches",
+                               (json_int_t)o.prefetches, "prefetches_used", (json_int_t)o.used,
+                               "extra_requests", (json_int_t)(o.prefetches - o.used));
+    return report_finish(report, status, json);
 }

@@ -32,6 +32,23 @@ static void on_read(upkeep *u, digest id)
         agenda_note_read(&u->scheduler->agenda, id);
 }
 
+void upkeep_note_query(upkeep *u, const sighting *seen)
+{
+    if (!u || !u->prefetcher)
+        return;
+    prefetcher_note(u->prefetcher, seen);
+    if (u->worker)
+        worker_note_query(u->worker);
+}
+
+static void on_query(upkeep *u, const query_request *request, digest entry, bool was_hit)
+{
+    upkeep_note_query(u, &(sighting){.entry = entry,
+                                     .language = span_of(request->language),
+                                     .text = span_of(request->text),
+                                     .was_hit = was_hit});
+}
+
 rdfcache_status upkeep_ensure(cache *c, problem *why)
 {
     if (c->upkeep)
@@ -41,7 +58,9 @@ rdfcache_status upkeep_ensure(cache *c, problem *why)
     if (!c->knows_redland)
         return FAIL(why, RDFCACHE_UNAVAILABLE, "this version of Redland is not known");
     upkeep *u = calloc(1, sizeof *u);
-    if (!u || !(u->scheduler = malloc(sizeof *u->scheduler))) {
+    if (!u || !(u->scheduler = malloc(sizeof *u->scheduler)) ||
+        (c->options.prefetches && !(u->prefetcher = prefetcher_new(c)))) {
+        free(u ? u->scheduler : NULL);
         free(u);
         return FAIL_NO_MEMORY(why);
     }
@@ -52,11 +71,12 @@ rdfcache_status upkeep_ensure(cache *c, problem *why)
     if (wants_thread && !c->has_folder && origin_is_in_memory(&c->origin))
         problem_set(why, "there is no cache folder");
     else if (wants_thread)
-        (void)worker_start(c, u->scheduler, policy_of(c), &u->worker, why);
+        (void)worker_start(c, u->scheduler, u->prefetcher, policy_of(c), &u->worker, why);
     if (!u->worker)
         scheduler_init(u->scheduler, c, evaluate, policy_of(c));
     c->upkeep = u;
     c->on_read = on_read;
+    c->on_query = u->prefetcher ? on_query : NULL;
     if (wants_thread && !u->worker)
         cache_log(c->world, LIBRDF_LOG_WARN,
                   "no thread maintains the cache, since %s; call rdfcache_maintain instead",
@@ -72,10 +92,12 @@ void upkeep_close(cache *c)
     } else if (u) {
         scheduler_free(u->scheduler);
         free(u->scheduler);
+        prefetcher_free(u->prefetcher);
     }
     free(u);
     c->upkeep = NULL;
     c->on_read = NULL;
+    c->on_query = NULL;
 }
 
 scheduler *upkeep_take(cache *c, bool silences)
@@ -156,7 +178,8 @@ void upkeep_open(cache *c)
     const buffer *duties = &c->options.duties;
     maintenance mode = c->options.maintenance;
     problem why;
-    if (mode == MAINTAIN_OFF || (mode == MAINTAIN_MANUAL && !duties->size))
+    if (mode == MAINTAIN_OFF ||
+        (mode == MAINTAIN_MANUAL && !duties->size && !c->options.prefetches))
         return;
     if (upkeep_ensure(c, &why)) {
         cache_log(c->world, LIBRDF_LOG_WARN, "nothing is maintained, since %s", why.text);
@@ -235,6 +258,8 @@ void upkeep_run(cache *c, const rdfcache_budget *budget, rdfcache_progress *prog
     u->is_busy = true;
     s->progress = (rdfcache_progress){0};
     run_slot(c, s, &left);
+    while (u->prefetcher && prefetcher_step(u->prefetcher, s, &left))
+        continue;
     *progress = s->progress;
     u->is_busy = false;
     cache_warn(c);
@@ -244,7 +269,8 @@ void upkeep_run(cache *c, const rdfcache_budget *budget, rdfcache_progress *prog
 uint64_t upkeep_count(const cache *c, counter which)
 {
     bool is_shared = which == COUNT_REFRESHES || which == COUNT_INVALIDATIONS ||
-                     which == COUNT_REFRESH_CHANGES || which == COUNT_REQUESTS;
+                     which == COUNT_REFRESH_CHANGES || which == COUNT_REQUESTS ||
+                     which == COUNT_PREFETCHES || which == COUNT_PREFETCHES_WASTED;
     const worker *w = is_shared && c->upkeep ? c->upkeep->worker : NULL;
     return c->folder.counts[which] + (w ? worker_count(w, which) : 0);
 }

@@ -6,8 +6,9 @@
 
 typedef struct upkeep {
     scheduler *scheduler;
-    worker *worker; ///< NULL unless there is a thread
-    bool is_busy;   ///< the host's thread is inside a run, or is writing a mirror
+    worker *worker;         ///< NULL unless there is a thread
+    prefetcher *prefetcher; ///< NULL unless it prefetches; it goes with the scheduler
+    bool is_busy;           ///< the host's thread is inside a run, or is writing a mirror
     bool has_mirrors;
 } upkeep;
 
@@ -30,6 +31,9 @@ rdfcache_status upkeep_add_watch(cache *c, watch *w, problem *why);
 
 /// Also fetches and writes it. If that fails, it stays.
 rdfcache_status upkeep_add_mirror(cache *c, const duty *settings, problem *why);
+
+/// Tells the prefetcher, if there is one. Any thread may call this.
+void upkeep_note_query(upkeep *u, const sighting *seen);
 
 /// Runs one slot on the host's thread.
 void upkeep_run(cache *c, const rdfcache_budget *budget, rdfcache_progress *progress);

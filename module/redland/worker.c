@@ -218,6 +218,17 @@ void worker_note_read(worker *w, digest id)
     unlock(w);
 }
 
+void worker_note_query(worker *w)
+{
+    lock(w);
+    w->has_queries = true;
+    w->activity++;
+    if (w->is_asleep)
+        (void)pthread_cond_broadcast(&w->changed);
+    w->is_asleep = false;
+    unlock(w);
+}
+
 bool worker_attend(worker *w)
 {
     if (!w->is_running)
@@ -260,14 +271,15 @@ static void release(worker *w)
     free(w);
 }
 
-rdfcache_status worker_start(cache *host, scheduler *s, const refresh_policy *policy, worker **out,
-                             problem *why)
+rdfcache_status worker_start(cache *host, scheduler *s, prefetcher *ahead,
+                             const refresh_policy *policy, worker **out, problem *why)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     origin *o = &host->origin;
     worker *w = malloc(sizeof *w);
     if (w)
-        *w = (worker){.host = host, .scheduler = s, .lock = PTHREAD_MUTEX_INITIALIZER};
+        *w = (worker){
+            .host = host, .scheduler = s, .prefetcher = ahead, .lock = PTHREAD_MUTEX_INITIALIZER};
     if (!w || pthread_once(&once, install_handlers) != 0 || !has_handlers ||
         !waiting_init(&w->changed)) {
         free(w);

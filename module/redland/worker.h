@@ -4,17 +4,18 @@
 #ifndef RDFCACHE_REDLAND_WORKER_H
 #define RDFCACHE_REDLAND_WORKER_H
 
-#include "schedule/scheduler.h"
+#include "prefetch/prefetcher.h"
 
 typedef struct worker worker;
 
 /// Initialises `s` on a twin of `host`, and starts the thread. `s` is then the thread's, and the
-/// host's only during a pause. After a failure `s` is untouched.
-rdfcache_status worker_start(cache *host, scheduler *s, const refresh_policy *policy, worker **out,
-                             problem *why);
+/// host's only during a pause. So is `ahead`, which may be NULL. After a failure both are
+/// untouched.
+rdfcache_status worker_start(cache *host, scheduler *s, prefetcher *ahead,
+                             const refresh_policy *policy, worker **out, problem *why);
 
-/// Ends the thread, and frees the twin and the scheduler, which is from malloc. A job that cannot
-/// be interrupted is left to end by itself.
+/// Ends the thread, and frees the twin, the prefetcher and the scheduler, which is from malloc. A
+/// job that cannot be interrupted is left to end by itself.
 void worker_stop(worker *w);
 
 /// Interrupts the job that is running and waits for its end; with `silences`, also for a listener.
@@ -27,6 +28,9 @@ bool worker_try_pause(worker *w);
 void worker_resume(worker *w);
 
 void worker_note_read(worker *w, digest id);
+
+/// Says that the prefetcher has a query to learn from. Any thread may call this.
+void worker_note_query(worker *w);
 
 /// Logs the thread's warnings, and starts it again in the child of a fork. Returns whether a mirror
 /// has triples for the host to write.

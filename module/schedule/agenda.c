@@ -59,7 +59,7 @@ static void take_usage(item *it, const usage *use)
 bool agenda_covers(const agenda *a, const usage *use, const description *about)
 {
     // With no cost, its last run did not come to an end that could be stored, and may have none.
-    return use->demand.cost && about->language.size &&
+    return use->demand.cost && !use->is_guess && about->language.size &&
            digest_equal(about->store, a->cache->origin.id);
 }
 

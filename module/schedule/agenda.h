@@ -70,7 +70,7 @@ void agenda_sweep(agenda *a, const stop *when);
 /// Reads what the folder has on the item. False for an entry that is gone, or is not covered.
 bool agenda_load(agenda *a, item *it);
 
-/// Whether an entry is a query on this store that can be refreshed.
+/// Whether an entry is a query on this store that can be refreshed, and has had a reader.
 bool agenda_covers(const agenda *a, const usage *use, const description *about);
 
 /// Whether nobody has read the entry for too long.

@@ -20,7 +20,7 @@ static rdfcache_status compute(cache *c, evaluator evaluate, query_job *job, rem
     if (was_upset || (status && stop_has_come(&c->origin.stop)))
         return RDFCACHE_INTERRUPTED;
     job->outcome = JOB_COMPUTED;
-    cache_count(c, COUNT_REFRESHES, !status);
+    cache_count(c, COUNT_REFRESHES, !status && !l->is_guess);
     return status;
 }
 
@@ -39,6 +39,8 @@ rdfcache_status job_run(cache *c, evaluator evaluate, query_job *job, problem *w
     job->is_cacheable = lookup_begin(c, l, job->key.id) && !status;
     if (l->quality == STATE_UNKNOWN && c->has_folder && !c->origin.is_inexact)
         return RDFCACHE_INTERRUPTED;
+    if (l->is_guess && (!job->is_cacheable || l->quality != STATE_SETTLED))
+        return RDFCACHE_UNCACHEABLE;
     if (job->only_entry && !(job->is_cacheable && digest_equal(*job->only_entry, l->id)))
         return RDFCACHE_NOT_FOUND;
     if (job->is_cacheable && lookup_find(c, l) == LOOKUP_HIT &&

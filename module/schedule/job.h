@@ -15,7 +15,7 @@ typedef enum {
     JOB_PUT_OFF, ///< it has to be computed, and may not be
 } job_outcome;
 
-/// Start it zeroed, with the first group set.
+/// Start it zeroed, with the first group set, and for a prefetch `lookup.is_guess`.
 typedef struct {
     query_request request;
     const digest *only_entry; ///< if not NULL, a query that has another is RDFCACHE_NOT_FOUND

@@ -42,6 +42,7 @@ answer *answer_new(const exchange *x, service_reply *reply)
         free(a);
         free(body);
         buffer_free(&reply->body);
+        buffer_free(&reply->lesson);
         return NULL;
     }
     *body = (shared_body){1, x->server, take_fitted(&reply->body)};
@@ -52,6 +53,7 @@ answer *answer_new(const exchange *x, service_reply *reply)
                   .size = body->bytes.size,
                   .format = reply->format,
                   .shared_origin = x->shared_origin,
+                  .lesson = reply->lesson.size ? take_fitted(&reply->lesson) : (buffer){0},
                   .stamp = reply->stamp};
     (void)snprintf(a->tag, sizeof a->tag, "W/\"%016" PRIx64 "%016" PRIx64 "\"", reply->tag.high,
                    reply->tag.low);
@@ -71,7 +73,15 @@ void answer_release(answer *a)
     if (a->as_hit)
         MHD_destroy_response(a->as_hit);
     release_body(a->body);
+    buffer_free(&a->lesson);
     free(a);
+}
+
+void answer_teach(const answer *a, const exchange *x, bool was_hit)
+{
+    if (a->lesson.size)
+        rdfcache_service_learn(x->server->service, exchange_client(x), buffer_span(&a->lesson),
+                               was_hit);
 }
 
 bool answer_has_room(const server *s)

@@ -12,6 +12,7 @@ struct answer {
     service_format format;
     char tag[sizeof "W/\"\"" + 32];
     span shared_origin;
+    buffer lesson;
 
     // Under the lock of the kept answers, once another thread can see it.
     service_stamp stamp;
@@ -22,7 +23,7 @@ struct answer {
     size_t tally_end; ///< 0 for none
 };
 
-/// Takes the reply's body. NULL, with the body freed, if memory ran out.
+/// Takes the reply's buffers. NULL, with them freed, if memory ran out.
 answer *answer_new(const exchange *x, service_reply *reply);
 
 answer *answer_retain(answer *a);
@@ -35,6 +36,9 @@ bool answer_has_room(const server *s);
 
 /// NULL if memory ran out.
 struct MHD_Response *answer_response(const answer *a, service_outcome outcome);
+
+/// Tells the prefetcher that the request is given this answer.
+void answer_teach(const answer *a, const exchange *x, bool was_hit);
 
 /// 200, or 304 if the client has it.
 unsigned answer_status(const answer *a, const exchange *x);

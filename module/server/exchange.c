@@ -6,6 +6,8 @@
 #include "server/reply.h"
 #include "server/words.h"
 
+#include <netinet/in.h>
+
 static void set_once(exchange *x, const char **header, const char *value)
 {
     x->repeats_header |= *header != NULL;
@@ -66,6 +68,23 @@ bool exchange_read_head(exchange *x, const char *method)
     x->path = take_until(&x->query_string, '?');
     return MHD_get_connection_values_n(x->connection, MHD_HEADER_KIND, read_header, x) >= 0 &&
            !x->target.failed && !x->accept.failed && !x->known_tags.failed;
+}
+
+digest exchange_client(const exchange *x)
+{
+    static const char *const headers[] = {"User-Agent", "X-Forwarded-For", "Forwarded"};
+    const union MHD_ConnectionInfo *info =
+        MHD_get_connection_info(x->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS);
+    const void *address = info ? info->client_addr : NULL;
+    digest id = {0, 0};
+    if (address && info->client_addr->sa_family == AF_INET)
+        id = digest_of(BYTES_OF(((const struct sockaddr_in *)address)->sin_addr));
+    else if (address && info->client_addr->sa_family == AF_INET6)
+        id = digest_of(BYTES_OF(((const struct sockaddr_in6 *)address)->sin6_addr));
+    for (size_t i = 0; i < COUNT_OF(headers); i++)
+        id = digest_add(
+            id, span_of(MHD_lookup_connection_value(x->connection, MHD_HEADER_KIND, headers[i])));
+    return id;
 }
 
 void exchange_reset(exchange *x)

@@ -71,6 +71,9 @@ void exchange_free(exchange *x);
 /// Appends the server's URL as the client knows it, with no path.
 void exchange_add_site(const exchange *x, buffer *out);
 
+/// Tells clients apart, as far as their addresses and headers do.
+digest exchange_client(const exchange *x);
+
 /// The format that the parameters ask for, or else the Accept header.
 service_format exchange_format(const exchange *x, media_kind kind);
 

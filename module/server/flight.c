@@ -38,6 +38,8 @@ static exchange *take_joined(const exchange *leader, exchange *rest, bool ends_f
 static void give(exchange *x, const landing *end)
 {
     if (end->shared)
+        answer_teach(end->shared, x, true);
+    if (end->shared)
         x->hit = answer_retain(end->shared);
     else if (end->is_busy)
         reply_busy(x);
@@ -99,7 +101,9 @@ static void run_query(void *data)
     end.status = rdfcache_service_query(s->service, &x->question, &reply, &end.why);
     answer *a = end.status ? NULL : answer_new(x, &reply);
     buffer_free(&reply.body);
+    buffer_free(&reply.lesson);
     if (a) {
+        answer_teach(a, x, reply.outcome == OUTCOME_HIT || reply.outcome == OUTCOME_STALE_HIT);
         answer_reply(a, x, reply.outcome);
         end.shared = reply.stamp.may_be_kept ? a : NULL;
         end.stamp = reply.stamp;

@@ -41,7 +41,7 @@ answer *kept_find(server *s, digest key, service_stamp *stamp)
 
 static uint64_t weight_of(const answer *a)
 {
-    return a->size + ANSWER_OVERHEAD;
+    return a->size + a->lesson.size + ANSWER_OVERHEAD;
 }
 
 /// Gives the table's reference to the caller.

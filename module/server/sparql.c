@@ -24,6 +24,8 @@ static bool find_hit(exchange *x)
         x->hit = a;
     else
         answer_release(a);
+    if (x->hit)
+        answer_teach(x->hit, x, true);
     return x->hit != NULL;
 }
 

@@ -2,6 +2,7 @@
 
 #include "cache/remote.h"
 #include "redland/evaluate.h"
+#include "redland/upkeep.h"
 #include "result/spelling_out.h"
 #include "service/reading.h"
 #include "service/turns.h"
@@ -174,6 +175,41 @@ static rdfcache_status write_reply(asking *a, problem *why)
     return status;
 }
 
+/// The text as it was run, which has passed the checks, after the id of its entry.
+static void write_lesson(asking *a)
+{
+    if (!a->cache->options.prefetches || !a->reply->stamp.is_stored || a->key.uses_base)
+        return;
+    buffer_add_span(&a->reply->lesson, BYTES_OF(a->lookup.id));
+    buffer_add_span(&a->reply->lesson, buffer_span(&a->reading.text));
+    if (a->reply->lesson.failed)
+        buffer_free(&a->reply->lesson);
+}
+
+void rdfcache_service_learn(rdfcache_service *s, digest client, span lesson, bool was_hit)
+{
+    sighting seen = {.client = client, .language = span_of("sparql"), .was_hit = was_hit};
+    reader in = reader_of(lesson);
+    read_into(&in, &seen.entry, sizeof seen.entry);
+    seen.text = in.rest;
+    if (!in.failed)
+        upkeep_note_query(s->cache->upkeep, &seen);
+}
+
+rdfcache_status rdfcache_service_key(rdfcache_service *s, const char *text, digest *key)
+{
+    query_key made;
+    remote_shape shape = {0};
+    problem why;
+    rdfcache_status status =
+        s->cache->endpoint
+            ? remote_key_make(text, &made, &shape, &why)
+            : query_key_make(&(query_request){.language = "sparql", .text = text}, &made, &why);
+    *key = made.id;
+    query_key_free(&made);
+    return shape.form == FORM_UPDATE ? RDFCACHE_UNCACHEABLE : status;
+}
+
 static rdfcache_status answer(asking *a, problem *why)
 {
     cache *c = a->cache;
@@ -190,6 +226,8 @@ static rdfcache_status answer(asking *a, problem *why)
         a->turn.service->epoch++;
     if (status == RDFCACHE_INTERRUPTED)
         return turn_time_out(&a->turn, why);
+    if (!status)
+        write_lesson(a);
     return status ? status : write_reply(a, why);
 }
 

@@ -77,9 +77,10 @@ typedef enum {
     OUTCOME_BYPASS,
 } service_outcome;
 
-/// Start it zeroed, and free `body` whatever the call returns.
+/// Start it zeroed, and free its buffers whatever the call returns.
 typedef struct {
     buffer body;
+    buffer lesson; ///< for `rdfcache_service_learn`; empty unless it prefetches
     service_format format;
     digest tag; ///< the same while the answer is, in this format, though its rows may move
     service_outcome outcome;
@@ -98,6 +99,14 @@ RDFCACHE_API bool rdfcache_service_is_current(rdfcache_service *s, const service
 /// Takes a kept reply through the writes since. If it is still right, `stamp` is brought up to
 /// date.
 RDFCACHE_API bool rdfcache_service_renew(rdfcache_service *s, service_stamp *stamp);
+
+/// Tells the prefetcher that a client was given the reply with this lesson. It never waits.
+RDFCACHE_API void rdfcache_service_learn(rdfcache_service *s, digest client, span lesson,
+                                         bool was_hit);
+
+/// The same for texts that share an entry. RDFCACHE_UNCACHEABLE if it would have none.
+RDFCACHE_API rdfcache_status rdfcache_service_key(rdfcache_service *s, const char *text,
+                                                  digest *key);
 
 /// Counts hits that were given from a kept reply.
 RDFCACHE_API void rdfcache_service_count_hits(rdfcache_service *s, const service_stamp *stamp,

@@ -18,7 +18,11 @@
     X(REFRESHES, "refreshes", "answers and documents that the scheduler computed or fetched")      \
     X(REFRESH_CHANGES, "refresh-changes", "refreshes that found a change")                         \
     X(REQUESTS, "requests", "requests sent to the endpoint")                                       \
-    X(STALE_HITS, "stale-hits", "hits that were older than cache-max-age")
+    X(STALE_HITS, "stale-hits", "hits that were older than cache-max-age")                         \
+    X(PREFETCHES, "prefetches", "queries that were run ahead of any reader")                       \
+    X(PREFETCHES_USED, "prefetches-used", "prefetched answers that were then read")                \
+    X(PREFETCHES_WASTED, "prefetches-wasted", "prefetches that failed, or were dropped unread")    \
+    X(DERIVED_HITS, "derived-hits", "hits that were answered from a subject's triples")
 
 #define COUNTER_ID(id, name, help) COUNT_##id,
 typedef enum {

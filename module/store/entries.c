@@ -93,9 +93,16 @@ static bool is_resident(const usage *use)
     return use->stage == ENTRY_STORED || use->stage == ENTRY_INVALIDATED;
 }
 
-/// The rank as an integer that sorts the same way.
+static bool is_unread_answer(const usage *use)
+{
+    return use->is_guess && use->stage == ENTRY_STORED;
+}
+
+/// The rank as an integer that sorts the same way. Below all ranks come the guesses, by age.
 static uint64_t rank_of(const store_txn *txn, const usage *use)
 {
+    if (use->is_guess)
+        return use->demand.last_access;
     double rank = eviction_policies[txn->ledger.policy].rank(&use->demand);
     uint64_t bits;
     memcpy(&bits, &rank, sizeof bits);
@@ -183,11 +190,13 @@ void entries_put(store_txn *txn, digest id, const description *about, span answe
     } else {
         (void)record_delete(txn, part_key(id, PART_ANSWER));
     }
+    txn->wasted += is_unread_answer(&use);
+    use.is_guess = head.is_guess != 0;
     use.stage = answer.size ? ENTRY_STORED : ENTRY_INVALIDATED;
     use.computed = use.checked = head.computed;
     use.demand.cost = head.cost;
     // An entry that nobody has read still needs a rank.
-    if (is_read || !use.demand.accesses) {
+    if (is_read || use.is_guess || !use.demand.accesses) {
         entries_pass_time(txn, 1);
         count_accesses(txn, &use, kind, 1, 0);
     }
@@ -228,6 +237,7 @@ bool entries_invalidate(store_txn *txn, digest id, digest computed, const char *
         about.note = span_of(cause);
         (void)put_description(txn, id, &about);
         (void)record_delete(txn, part_key(id, PART_ANSWER));
+        txn->wasted += is_unread_answer(&use);
         use.stage = ENTRY_INVALIDATED;
         use.invalidations++;
         record_put(txn, part_key(id, PART_USAGE), BYTES_OF(use));
@@ -247,6 +257,16 @@ void entries_touch(store_txn *txn, digest id, const touch *hits)
     if (hits->hits)
         count_accesses(txn, &use, ACCESS_HIT, hits->hits, txn->own_accesses - hits->last);
     record_put(txn, part_key(id, PART_USAGE), BYTES_OF(use));
+}
+
+bool entries_claim(store_txn *txn, digest id)
+{
+    usage use;
+    if (!entries_get_usage(txn, id, &use) || !is_unread_answer(&use))
+        return false;
+    use.is_guess = false;
+    record_put(txn, part_key(id, PART_USAGE), BYTES_OF(use));
+    return true;
 }
 
 void entries_pin(store_txn *txn, digest id, bool pinned)
@@ -294,6 +314,7 @@ eviction_step entries_evict(store_txn *txn, table *touches)
     if (!has_risen) {
         for (int part = PART_DESCRIPTION; part < PART_END; part++)
             (void)record_delete(txn, part_key(id, (char)part));
+        txn->wasted += is_unread_answer(&use);
         use.stage = ENTRY_EVICTED;
     }
     file(txn, id, &use);

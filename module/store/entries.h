@@ -33,7 +33,7 @@ typedef struct {
     uint8_t filed_policy;
     uint8_t stage;
     uint8_t pinned;
-    uint8_t unused;
+    uint8_t is_guess; ///< it was prefetched, and nobody has read it
     uint32_t read_at; ///< seconds on the wall clock, when an access was last written; or 0
 } usage;
 
@@ -44,7 +44,8 @@ typedef struct {
     uint64_t labels;      ///< if not 0, right only for blank node labels with this hash
     uint64_t cost;        ///< nanoseconds
     uint64_t computed_at; ///< on the wall clock
-    uint64_t is_frugal;   ///< see `trial`
+    uint32_t is_frugal;   ///< see `trial`
+    uint32_t is_guess;    ///< it was prefetched
 } answer_head;
 
 /// A NUL follows each span that was read from a record.
@@ -102,6 +103,10 @@ bool entries_invalidate(store_txn *txn, digest id, digest computed, const char *
 void entries_pass_time(store_txn *txn, uint64_t accesses);
 
 void entries_touch(store_txn *txn, digest id, const touch *hits);
+
+/// For the first read of a prefetched answer. Returns whether it was the first.
+bool entries_claim(store_txn *txn, digest id);
+
 void entries_pin(store_txn *txn, digest id, bool pinned);
 
 /// Leaves nothing of the entry.

@@ -198,12 +198,14 @@ static void commit(folder *f, store_txn *txn)
 {
     for (int i = 0; i < COUNTER_COUNT; i++)
         txn->ledger.counters[i] += f->counts[i] - f->written[i];
+    txn->ledger.counters[COUNT_PREFETCHES_WASTED] += txn->wasted;
     ledger totals = txn->ledger;
     record_put(txn, key_in(TABLE_LEDGER), BYTES_OF(totals));
     if (txn->error)
         mdb_txn_abort(txn->mdb);
     if (txn->error || (txn->error = mdb_txn_commit(txn->mdb)))
         return;
+    f->counts[COUNT_PREFETCHES_WASTED] += txn->wasted;
     memcpy(f->written, f->counts, sizeof f->written);
     f->accesses = txn->own_accesses;
     f->recent_hits = 0;

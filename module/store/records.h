@@ -31,6 +31,7 @@ typedef struct {
     MDB_dbi dbi;
     ledger ledger;
     uint64_t own_accesses; ///< this storage's share of them, which dates its pending hits
+    uint64_t wasted;       ///< prefetched answers that it has dropped unread
     int error;             ///< an LMDB or errno code
 } store_txn;
 

@@ -32,5 +32,6 @@ void bench_checking(void);
 void bench_scale(void);
 void bench_maintenance(void);
 void bench_ranking(void);
+void bench_prefetch(void);
 
 #endif

@@ -43,13 +43,10 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(void);
-    } parts[] = {{"reads", bench_reads},
-                 {"writes", bench_writes},
-                 {"precision", bench_precision},
-                 {"checking", bench_checking},
-                 {"scale", bench_scale},
-                 {"ranking", bench_ranking},
-                 {"maintenance", bench_maintenance}};
+    } parts[] = {{"reads", bench_reads},         {"writes", bench_writes},
+                 {"precision", bench_precision}, {"checking", bench_checking},
+                 {"scale", bench_scale},         {"ranking", bench_ranking},
+                 {"prefetch", bench_prefetch},   {"maintenance", bench_maintenance}};
     int ran = 0;
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         bool is_chosen = argc == 1;

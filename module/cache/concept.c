@@ -1,0 +1,40 @@
+#include "cache/concept.h"
+
+#include "query/remote.h"
+#include "result/derive.h"
+
+static bool find_triples(cache *c, const star *query, lookup *found)
+{
+    buffer text = {0};
+    query_key key = {0};
+    problem why;
+    star_write_concept(query, &text);
+    bool is_found = !remote_key_make(buffer_text(&text), &key, &(remote_shape){0}, &why) &&
+                    !text.failed && lookup_begin(c, found, key.id) &&
+                    lookup_find(c, found) == LOOKUP_HIT;
+    query_key_free(&key);
+    buffer_free(&text);
+    return is_found;
+}
+
+bool concept_answer(cache *c, const char *text, const query_key *key, lookup *l)
+{
+    if (!c->options.prefetches || !c->endpoint)
+        return false;
+    star query;
+    lookup found = {.is_refresh = l->is_refresh, .is_derived = true};
+    buffer result = {0};
+    bool is_derived = star_read(text, &query) && find_triples(c, &query, &found) &&
+                      derive_result(&query, key, lookup_result(&found), &result);
+    if (is_derived) {
+        found.answer.size = sizeof found.head;
+        buffer_add_span(&found.answer, buffer_span(&result));
+        is_derived = !found.answer.failed;
+    }
+    lookup_free(is_derived ? l : &found);
+    if (is_derived)
+        *l = found;
+    buffer_free(&result);
+    star_free(&query);
+    return is_derived;
+}

@@ -1,0 +1,168 @@
+#include "prefetch/clusters.h"
+
+#include "base/table.h"
+
+#include <stdlib.h>
+
+/// As far apart as two queries that differ in one whole part of each pattern.
+static const double radius = 1.0 / 3 + 1e-9;
+
+enum {
+    MAX_ROUNDS = 20
+};
+
+static double between(const clustering *c, size_t a, size_t b)
+{
+    return c->distances[a * c->count + b];
+}
+
+/// Moves each query that is nearer to `medoid` than to its own. Returns whether any did.
+static bool attract(clustering *c, size_t medoid)
+{
+    bool has_moved = false;
+    for (size_t i = 0; i < c->count; i++) {
+        if (between(c, i, medoid) < between(c, i, c->medoid_of[i])) {
+            c->medoid_of[i] = medoid;
+            has_moved = true;
+        }
+    }
+    return has_moved;
+}
+
+static double spread_around(const clustering *c, size_t medoid, size_t centre)
+{
+    double sum = 0;
+    for (size_t i = 0; i < c->count; i++)
+        sum += c->medoid_of[i] == medoid ? between(c, i, centre) : 0;
+    return sum;
+}
+
+static bool recentre(clustering *c, size_t medoid)
+{
+    size_t best = medoid;
+    double least = spread_around(c, medoid, medoid);
+    for (size_t i = 0; i < c->count; i++) {
+        double spread = c->medoid_of[i] == medoid ? spread_around(c, medoid, i) : least;
+        if (spread < least - 1e-9) {
+            least = spread;
+            best = i;
+        }
+    }
+    for (size_t i = 0; i < c->count; i++)
+        c->medoid_of[i] = c->medoid_of[i] == medoid ? best : c->medoid_of[i];
+    return best != medoid;
+}
+
+static void settle(clustering *c)
+{
+    bool has_moved = true;
+    for (int round = 0; has_moved && round < MAX_ROUNDS; round++) {
+        has_moved = false;
+        for (size_t i = 0; i < c->count; i++)
+            has_moved |= c->medoid_of[i] == i && recentre(c, i);
+        for (size_t i = 0; i < c->count; i++)
+            has_moved |= c->medoid_of[i] == i && attract(c, i);
+    }
+}
+
+static size_t farthest(const clustering *c)
+{
+    size_t found = 0;
+    for (size_t i = 1; i < c->count; i++)
+        if (between(c, i, c->medoid_of[i]) > between(c, found, c->medoid_of[found]))
+            found = i;
+    return found;
+}
+
+bool clusters_make(const shape *const *queries, size_t count, clustering *out)
+{
+    *out =
+        (clustering){count, calloc(count + 1, sizeof(profile)),
+                     calloc(count * count + 1, sizeof(double)), calloc(count + 1, sizeof(size_t))};
+    distance_memo *memo = calloc(1, sizeof *memo);
+    bool is_whole = memo && out->profiles && out->distances && out->medoid_of;
+    for (size_t i = 0; is_whole && i < count; i++) {
+        profile_read(queries[i], &out->profiles[i]);
+        for (size_t j = 0; j < i; j++)
+            out->distances[i * count + j] = out->distances[j * count + i] =
+                query_distance(&out->profiles[i], &out->profiles[j], memo);
+    }
+    free(memo);
+    for (size_t k = 0; is_whole && k < count; k++) {
+        settle(out);
+        size_t outlier = farthest(out);
+        if (between(out, outlier, out->medoid_of[outlier]) <= radius)
+            break;
+        (void)attract(out, outlier);
+    }
+    return is_whole;
+}
+
+void clusters_free(clustering *doomed)
+{
+    free(doomed->profiles);
+    free(doomed->distances);
+    free(doomed->medoid_of);
+}
+
+static bool has_constant(const shape *s, span constant)
+{
+    for (size_t i = 0; i < shape_slot_count(s); i++)
+        if (span_equal(shape_constant(s, i), constant))
+            return true;
+    return false;
+}
+
+static bool is_shared(const clustering *c, size_t medoid, span constant)
+{
+    for (size_t i = 0; i < c->count; i++)
+        if (c->medoid_of[i] == medoid && !has_constant(c->profiles[i].shape, constant))
+            return false;
+    return true;
+}
+
+void cluster_template(const clustering *c, size_t medoid, buffer *out)
+{
+    const shape *s = c->profiles[medoid].shape;
+    span parameters[SHAPE_MAX_SLOTS];
+    size_t count = 0, end = 0;
+    for (size_t i = 0; i < shape_piece_count(s); i++) {
+        const piece *p = shape_piece(s, i);
+        span value = shape_value(s, p);
+        if (i && p->start > end)
+            buffer_add_byte(out, ' ');
+        end = p->start + p->size;
+        if (!p->is_slot || is_shared(c, medoid, value)) {
+            buffer_add(out, s->text.data + p->start, p->size);
+            continue;
+        }
+        size_t number = 0;
+        while (number < count && !span_equal(parameters[number], value))
+            number++;
+        parameters[number] = value;
+        count += number == count;
+        buffer_printf(out, "%s%%%zu", p->kind == TOKEN_LANGUAGE ? "@" : "", number + 1);
+    }
+}
+
+span cluster_central_subject(const clustering *c, size_t medoid, subject_filter skips, void *data)
+{
+    table counts = {0};
+    span central = span_of(NULL);
+    size_t most = 0;
+    for (size_t i = 0; i < c->count; i++) {
+        for (size_t p = 0; c->medoid_of[i] == medoid && p < c->profiles[i].count; p++) {
+            span subject = c->profiles[i].patterns[p][0].text;
+            if (!subject.size || *subject.data != '<' || (skips && skips(data, subject)))
+                continue;
+            size_t *count = table_find(&counts, digest_of(subject));
+            count = count ? count : table_add(&counts, digest_of(subject), sizeof *count);
+            if (count && ++*count >= most) {
+                most = *count;
+                central = subject;
+            }
+        }
+    }
+    table_free(&counts);
+    return central;
+}

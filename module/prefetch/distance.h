@@ -1,0 +1,45 @@
+/// How far two queries are apart, after §4.2 of Akhtar's thesis.
+#ifndef RDFCACHE_PREFETCH_DISTANCE_H
+#define RDFCACHE_PREFETCH_DISTANCE_H
+
+#include "prefetch/shape.h"
+
+enum {
+    PROFILE_MAX_PATTERNS = 32
+};
+
+/// A part of a triple pattern. A variable or a blank node has no text.
+typedef struct {
+    span text;
+    uint64_t hash;
+} pattern_part;
+
+/// A query's first triple patterns, as far as its tokens show them. It points into its shape.
+typedef struct {
+    const shape *shape;
+    size_t count;
+    pattern_part patterns[PROFILE_MAX_PATTERNS][3];
+} profile;
+
+void profile_read(const shape *s, profile *out);
+
+/// Remembers the distances of parts, most of which come up again and again. Start it zeroed.
+typedef struct {
+    struct {
+        uint64_t pair;
+        double distance;
+    } known[1 << 12];
+} distance_memo;
+
+/// Levenshtein's distance over the length of the longer text.
+double text_distance(span a, span b);
+
+/// From 0 to 1: the mean distance of the parts, under the cheapest matching of the patterns. A
+/// pattern counts as 1 if it has no partner, or differs from it by more than one whole part.
+double query_distance(const profile *a, const profile *b, distance_memo *memo);
+
+/// The least sum of `cost[row][column]` with one column for each row, by the Hungarian method.
+/// There are no fewer columns than rows.
+double cheapest_matching(double cost[][PROFILE_MAX_PATTERNS], size_t rows, size_t columns);
+
+#endif

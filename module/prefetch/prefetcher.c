@@ -1,0 +1,155 @@
+#include "prefetch/prefetcher.h"
+
+#include "cache/concept.h"
+#include "cache/remote.h"
+#include "prefetch/shape.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+enum {
+    INBOX_MAX_SIZE = 1 << 20,
+    OVERRUN = 10, ///< a local guess is stopped at this many times the cost of the query it is like
+};
+static const uint64_t least_turn = 100 * MILLISECOND;
+
+struct prefetcher {
+    pthread_mutex_t lock;
+    buffer inbox; ///< under the lock
+
+    predictor *predictor;
+    guess guess;
+};
+
+prefetcher *prefetcher_new(const cache *c)
+{
+    prefetcher *p = malloc(sizeof *p);
+    predictor *made = p ? predictor_new(c->endpoint != NULL) : NULL;
+    if (!made) {
+        free(p);
+        return NULL;
+    }
+    *p = (prefetcher){.lock = PTHREAD_MUTEX_INITIALIZER, .predictor = made};
+    return p;
+}
+
+void prefetcher_free(prefetcher *doomed)
+{
+    if (!doomed)
+        return;
+    predictor_free(doomed->predictor);
+    guess_free(&doomed->guess);
+    buffer_free(&doomed->inbox);
+    free(doomed);
+}
+
+void prefetcher_note(prefetcher *p, const sighting *seen)
+{
+    (void)pthread_mutex_lock(&p->lock);
+    if (p->inbox.size < INBOX_MAX_SIZE && seen->text.size <= SHAPE_MAX_SIZE) {
+        buffer_add_span(&p->inbox, BYTES_OF(seen->client));
+        buffer_add_span(&p->inbox, BYTES_OF(seen->entry));
+        buffer_add_byte(&p->inbox, seen->was_hit);
+        buffer_add_string(&p->inbox, seen->language);
+        buffer_add_string(&p->inbox, seen->text);
+    }
+    (void)pthread_mutex_unlock(&p->lock);
+}
+
+void prefetcher_learn(prefetcher *p)
+{
+    (void)pthread_mutex_lock(&p->lock);
+    buffer taken = p->inbox;
+    p->inbox = (buffer){0};
+    (void)pthread_mutex_unlock(&p->lock);
+    for (reader in = reader_of(buffer_span(&taken)); !taken.failed && reader_has_more(&in);) {
+        sighting seen;
+        read_into(&in, &seen.client, sizeof seen.client);
+        read_into(&in, &seen.entry, sizeof seen.entry);
+        seen.was_hit = read_byte(&in);
+        seen.language = read_string(&in);
+        seen.text = read_string(&in);
+        predictor_observe(p->predictor, &seen);
+    }
+    buffer_free(&taken);
+}
+
+/// 0 if that query has never come to an end that could be stored, and one like it may have none.
+static uint64_t cost_of(cache *c, digest entry)
+{
+    store_txn txn;
+    usage use;
+    if (folder_read(&c->folder, &txn))
+        return 0;
+    (void)entries_get_usage(&txn, entry, &use);
+    return folder_end(&c->folder, &txn) ? 0 : use.demand.cost;
+}
+
+static bool needs_request(cache *c, const char *text)
+{
+    buffer plans = {0};
+    query_key key = {0};
+    lookup l = {.is_refresh = true};
+    problem why;
+    bool is_needed = !remote_depends_on(c, text, &plans, &why) &&
+                     !remote_key_make(text, &key, &(remote_shape){0}, &why) &&
+                     !concept_answer(c, text, &key, &l);
+    lookup_free(&l);
+    query_key_free(&key);
+    buffer_free(&plans);
+    return is_needed;
+}
+
+static void run(prefetcher *p, scheduler *s, allowance *left, uint64_t cost)
+{
+    cache *c = s->cache;
+    stop outer = c->origin.stop;
+    uint64_t latest = c->endpoint ? 0 : clock_ns() + least_turn + OVERRUN * cost;
+    c->origin.stop = (stop){
+        .deadline =
+            left->deadline && (!latest || left->deadline < latest) ? left->deadline : latest,
+        .alarm = s->alarm,
+        .heeds = ALARM_HALT | ALARM_FILES | ALARM_WRITE,
+    };
+    query_job job = {
+        .request = {buffer_text(&p->guess.language), buffer_text(&p->guess.text)},
+        .may_compute = true,
+        .may_store = true,
+        .lookup.is_guess = true,
+    };
+    problem why;
+    rdfcache_status status = job_run(c, s->evaluate, &job, &why);
+    c->origin.stop = outer;
+    if (job.was_sent) {
+        left->requests -= left->requests != UINT64_MAX;
+        cache_count(c, COUNT_PREFETCHES, 1);
+        cache_count(c, COUNT_PREFETCHES_WASTED, !job.lookup.is_stored);
+        // Giving way to the host is no fault of the rule's.
+        if (status != RDFCACHE_INTERRUPTED || (latest && clock_ns() >= latest))
+            predictor_note_outcome(p->predictor, &p->guess, !job.lookup.is_stored);
+    }
+    job_free(&job);
+}
+
+static bool may_run(const scheduler *s, const allowance *left)
+{
+    const cache *c = s->cache;
+    uint64_t now = clock_ns();
+    return left->requests && (!left->deadline || now < left->deadline) && s->may_store &&
+           c->has_folder && !c->origin.in_transaction &&
+           (!c->endpoint || now >= endpoint_ready_at(c->endpoint));
+}
+
+bool prefetcher_step(prefetcher *p, scheduler *s, allowance *left)
+{
+    cache *c = s->cache;
+    prefetcher_learn(p);
+    if (!may_run(s, left) || !predictor_take(p->predictor, &p->guess))
+        return false;
+    uint64_t cost = guess_is_concept(&p->guess) ? 0 : cost_of(c, p->guess.like);
+    if ((cost || guess_is_concept(&p->guess)) &&
+        (!left->deadline || clock_ns() + cost <= left->deadline) &&
+        (!c->endpoint || needs_request(c, buffer_text(&p->guess.text))))
+        run(p, s, left, cost);
+    return true;
+}
