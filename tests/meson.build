@@ -25,17 +25,17 @@ leaky_env = test_env + {
 }
 no_plugin_env = test_env + {'REDLAND_MODULE_PATH': meson.current_build_dir()}
 
-foreach name : ['adaptive', 'compare', 'key', 'ranking', 'remote', 'result', 'store']
+foreach name : ['adaptive', 'compare', 'key', 'predictor', 'ranking', 'remote', 'result', 'store']
   test(name, executable(name, 'unit' / name + '.c', dependencies: from_inside + [cmocka]),
     suite: 'unit', env: no_plugin_env, timeout: 300)
 endforeach
 
 foreach name : ['eviction', 'faults', 'forest', 'maintenance', 'mirrors', 'mismatch', 'objects',
-    'processes', 'results', 'storage', 'thread', 'watches']
+    'prefetch', 'processes', 'results', 'storage', 'thread', 'watches']
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
       dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
         dependency('threads'), jansson]),
-    suite: ['integration'] + (name in ['mirrors', 'thread', 'watches'] ? ['threads'] : []),
+    suite: ['integration'] + (name in ['mirrors', 'prefetch', 'thread', 'watches'] ? ['threads'] : []),
     env: name in ['forest', 'mirrors', 'results', 'storage'] ? leaky_env : test_env,
     depends: plugin, timeout: 600)
 endforeach
@@ -56,7 +56,7 @@ foreach name, suite : {'command': 'outside', 'programs': 'outside', 'install': '
   endif
 endforeach
 
-foreach name : ['endpoint', 'mirrors']
+foreach name : ['endpoint', 'mirrors', 'prefetch']
   test(name + '-outside', python, args: files('outside' / name + '.py'), suite: 'outside',
     env: leaky_env + {'RDFCACHE_SANITIZED': get_option('b_sanitize') == 'none' ? '' : 'yes'},
     depends: [plugin, command], timeout: 300)

@@ -41,14 +41,14 @@ typedef struct {
 
 typedef struct {
     char *host;
-    unsigned port;
+    char *port; ///< `mysql` has an int here, and padding
     char *database, *user, *password;
     struct {
         int is_open;
         void *handle;
     } * connections;
     int connection_count;
-} mysql_head;
+} server_head;
 
 typedef struct {
     librdf_world *world;
@@ -69,11 +69,12 @@ bool stream_was_cut(const librdf_stream *stream)
     return !head->is_end(head->context);
 }
 
-bool mysql_storage_has_connection(librdf_storage *storage, bool (*test)(void *connection))
+bool server_storage_has_connection(librdf_storage *storage,
+                                   bool (*test)(void *connection, void *data), void *data)
 {
-    const mysql_head *head = librdf_storage_get_instance(storage);
+    const server_head *head = librdf_storage_get_instance(storage);
     for (int i = 0; i < head->connection_count; i++)
-        if (head->connections[i].is_open && test(head->connections[i].handle))
+        if (head->connections[i].is_open && test(head->connections[i].handle, data))
             return true;
     return false;
 }

@@ -116,8 +116,9 @@ static inline void *stream_pass_on(librdf_stream *source, int what)
                                                        : librdf_stream_get_context2(source);
 }
 
-/// Whether `test` holds for any of the open connections of a `mysql` storage, each a MYSQL.
-bool mysql_storage_has_connection(librdf_storage *storage, bool (*test)(void *connection));
+/// Whether `test` holds for any open connection of a `mysql` or `postgresql` storage.
+bool server_storage_has_connection(librdf_storage *storage,
+                                   bool (*test)(void *connection, void *data), void *data);
 
 typedef struct {
     void *data;

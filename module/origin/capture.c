@@ -7,10 +7,9 @@ enum {
     ATTEMPTS = 4
 };
 
-/// Another user of a server may be shown other tables.
-static digest key_of(const capture *c, const origin *o)
+static digest key_of(const origin *o)
 {
-    return digest_add(digest_add(o->id, span_of("bookmark")), span_of(c->db.user));
+    return digest_add(o->id, span_of("bookmark"));
 }
 
 static digest state_at(const origin *o, const buffer *bookmark)
@@ -25,7 +24,7 @@ static bool read_shared(capture *c, origin *o)
     buffer_clear(&c->shared);
     if (folder_read(o->folder, &txn))
         return false;
-    (void)links_get_bookmark(&txn, key_of(c, o), &c->shared);
+    (void)links_get_bookmark(&txn, key_of(o), &c->shared);
     if (folder_end(o->folder, &txn) || c->shared.failed)
         buffer_clear(&c->shared);
     return c->shared.size > 0;
@@ -51,14 +50,14 @@ static void move_shared(store_txn *txn, void *data)
     const capture *c = job->capture;
     const origin *o = job->origin;
     buffer found = {0};
-    (void)links_get_bookmark(txn, key_of(c, o), &found);
+    (void)links_get_bookmark(txn, key_of(o), &found);
     job->was_overtaken = !span_equal(buffer_span(&found), buffer_span(&c->shared));
     buffer_free(&found);
     if (job->was_overtaken)
         return;
     if (job->is_linked)
         links_put(txn, o->history.base, state_at(o, &c->bookmark), buffer_span(&o->history.log));
-    links_put_bookmark(txn, key_of(c, o), buffer_span(&c->bookmark));
+    links_put_bookmark(txn, key_of(o), buffer_span(&c->bookmark));
 }
 
 typedef enum {

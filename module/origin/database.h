@@ -30,7 +30,8 @@ typedef struct {
 
     /// RDFCACHE_UNSUPPORTED if there is no client library.
     rdfcache_status (*connect)(database *db, problem *why);
-    /// Runs statements. RDFCACHE_UNREACHABLE means that the connection is of no more use.
+    /// Runs statements. RDFCACHE_UNREACHABLE means that the connection is of no more use, and
+    /// RDFCACHE_INTERRUPTED that a lock was not to be had in time.
     rdfcache_status (*run)(database *db, const char *sql, row_taker rows, problem *why);
     void (*disconnect)(database *db);
 
@@ -40,8 +41,9 @@ typedef struct {
     rdfcache_status (*check_options)(const database *db, problem *why);
     /// For a row of `read-state.sql` that is not a lane's: whether it shows all to be well.
     bool (*approves)(const database *db, const char *const *cells, size_t count);
-    /// Whether the last look-up on one of the backend's own connections failed.
+    /// Whether the last look-up on one of the backend's own connections failed unnoticed.
     bool (*backend_has_failed)(librdf_storage *backend);
+    const char *socket_function; ///< of the client library
 } sql_dialect;
 
 extern const sql_dialect sqlite_dialect, postgresql_dialect, mysql_dialect;
@@ -84,6 +86,10 @@ rdfcache_status database_find_changes(database *db, problem *why);
 
 void database_disconnect(database *db);
 
+/// Whether the server has closed one of the backend's own connections, as it does an idle one.
+/// `function` starts as NULL, and is kept for the next call.
+bool database_has_hung_up(const sql_dialect *dialect, librdf_storage *backend, void **function);
+
 /// The number that Redland's server backends make of a text. 0 if memory ran out.
 uint64_t database_id_of(librdf_world *world, span text);
 
@@ -97,6 +103,9 @@ typedef struct {
 /// For a struct named `client_library`, and the table that fills it.
 #define LIBRARY_POINTER(name) __typeof__(name) *(name);
 #define LIBRARY_FUNCTION(name) {#name, offsetof(client_library, name)},
+
+/// A function of the client library that Redland's module is linked to, which need not be ours.
+void *database_backend_function(librdf_storage *backend, const char *name);
 
 /// Fills `table` from a shared library. A host that has no use for a client need not have it.
 bool database_load(const char *name, const library_function *functions, size_t count, void *table);

@@ -5,7 +5,6 @@
 #include "base/clock.h"
 #include "base/internals.h"
 
-#include <dlfcn.h>
 #include <errmsg.h>
 #include <inttypes.h>
 #include <mysql.h>
@@ -45,8 +44,11 @@ static rdfcache_status fail(const database *db, problem *why)
     unsigned code = my.mysql_errno(db->connection);
     bool is_lost = (code >= CR_MIN_ERROR && code <= CR_MAX_ERROR) || code == ER_SERVER_SHUTDOWN ||
                    code == ER_CONNECTION_KILLED;
-    return FAIL(why, is_lost ? RDFCACHE_UNREACHABLE : RDFCACHE_REFUSED, "%s",
-                my.mysql_error(db->connection));
+    return FAIL(why,
+                is_lost                        ? RDFCACHE_UNREACHABLE
+                : code == ER_LOCK_WAIT_TIMEOUT ? RDFCACHE_INTERRUPTED
+                                               : RDFCACHE_REFUSED,
+                "%s", my.mysql_error(db->connection));
 }
 
 static rdfcache_status send_statements(database *db, const char *sql, row_taker rows, problem *why)
@@ -118,6 +120,8 @@ static int socket_of(database *db)
 /// A trigger follows its table when that is renamed, and another may have taken the name.
 static bool is_on_model(const database *db, const char *const *cells, size_t count)
 {
+    if (span_starts_with(span_of(cells[0]), span_of("rdfcache_note")))
+        return true;
     static const char *const quotes[] = {"", "`"};
     const char *definition = count > 2 && cells[2] ? cells[2] : "";
     char words[64];
@@ -130,30 +134,21 @@ static bool is_on_model(const database *db, const char *const *cells, size_t cou
     return false;
 }
 
-/// From the client library that Redland's module is linked to, which need not be ours.
-static _Atomic(__typeof__(mysql_errno) *) backend_errno;
-
-static bool find_backend_errno(librdf_storage *backend)
+static bool has_error(void *connection, void *data)
 {
-    Dl_info module;
-    __typeof__(mysql_errno) *found = NULL;
-    if (!backend_errno && dladdr(*(void *const *)&storage_factory_of(backend)->init, &module) &&
-        database_load(module.dli_fname, &(library_function){"mysql_errno", 0}, 1, (void *)&found))
-        backend_errno = found;
-    return backend_errno != NULL;
-}
-
-static bool has_error(void *connection)
-{
+    __typeof__(mysql_errno) *error_of;
+    memcpy((void *)&error_of, (const void *)&data, sizeof data);
     // Redland expects this one when it makes a model.
-    unsigned code = backend_errno(connection);
-    return code && code != ER_DUP_ENTRY;
+    return error_of(connection) && error_of(connection) != ER_DUP_ENTRY;
 }
 
 /// Redland takes a connection that breaks in the middle of the rows for their end.
 static bool backend_has_failed(librdf_storage *backend)
 {
-    return find_backend_errno(backend) && mysql_storage_has_connection(backend, has_error);
+    static void *_Atomic function;
+    if (!function)
+        function = database_backend_function(backend, "mysql_errno");
+    return function && server_storage_has_connection(backend, has_error, function);
 }
 
 const sql_dialect mysql_dialect = {
@@ -165,6 +160,7 @@ const sql_dialect mysql_dialect = {
     .run = run,
     .disconnect = close_connection,
     .socket = socket_of,
+    .socket_function = "mysql_get_socket",
     .approves = is_on_model,
     .backend_has_failed = backend_has_failed,
 };

@@ -132,8 +132,11 @@ static rdfcache_status run(database *db, const char *sql, row_taker rows, proble
     for (PGresult *result;
          !(waited = await_result(db, why)) && (result = pq.PQgetResult(db->connection));) {
         const char *message = pq.PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+        bool lacks_lock =
+            span_equal(span_of(pq.PQresultErrorField(result, PG_DIAG_SQLSTATE)), span_of("55P03"));
         if (pq.PQresultStatus(result) == PGRES_FATAL_ERROR)
-            status = FAIL(why, RDFCACHE_REFUSED, "%s", message ? message : "the query failed");
+            status = FAIL(why, lacks_lock ? RDFCACHE_INTERRUPTED : RDFCACHE_REFUSED, "%s",
+                          message ? message : "the query failed");
         else
             hand_over(result, rows);
         pq.PQclear(result);
@@ -158,5 +161,6 @@ const sql_dialect postgresql_dialect = {
     .run = run,
     .disconnect = close_connection,
     .socket = socket_of,
+    .socket_function = "PQsocket",
     .check_options = check_options,
 };

@@ -1,6 +1,9 @@
 #include "origin/installer.h"
 
+#include "base/clock.h"
 #include "origin/bookmark.h"
+
+static const uint64_t patience = 30 * SECOND;
 
 static void take_status(void *data, const char *const *cells, size_t count)
 {
@@ -10,6 +13,7 @@ static void take_status(void *data, const char *const *cells, size_t count)
     if (out->is_sound && bookmark_number(cells[0]) <= 0)
         out->is_sound = FAIL(&out->fault, false, "a trigger or a function has been removed");
     out->has_indexes = bookmark_number(cells[1]) > 0;
+    out->is_anothers = count > 3 && bookmark_number(cells[3]) > 0;
     out->changes = bookmark_number(cells[2]);
 }
 
@@ -28,9 +32,20 @@ static rdfcache_status inspect(database *db, installation *out, problem *why)
                         (row_taker){take_status, out}, why);
 }
 
+/// The scripts give up on a lock rather than stall the writers that queue behind them.
 static rdfcache_status apply(database *db, const char *script, problem *why)
 {
-    return database_run(db, script, (lane_place){0}, (row_taker){0}, why);
+    uint64_t deadline = clock_ns() + patience;
+    rdfcache_status status;
+    while ((status = database_run(db, script, (lane_place){0}, (row_taker){0}, why)) ==
+           RDFCACHE_INTERRUPTED) {
+        database_disconnect(db);
+        if (clock_ns() > deadline)
+            return FAIL(why, status,
+                        "a transaction keeps Redland's tables locked; try again when it has ended");
+        clock_sleep(SECOND / 2);
+    }
+    return status;
 }
 
 /// A misspelt name would otherwise look like a store with nothing installed.
@@ -64,7 +79,7 @@ rdfcache_status installer_run(database *db, rdfcache_sql_action action, installa
         status = apply(db, dialect->indexes, why);
     // Each run of the script has every host recompute. New indexes call for that, since they
     // change the order of the rows.
-    if (!status && (!installs || !out->is_sound || adds_indexes))
+    if (!status && (!installs || !out->is_sound || out->is_anothers || adds_indexes))
         status = apply(db, installs ? dialect->install : dialect->uninstall, why);
     return status ? status : inspect(db, out, why);
 }

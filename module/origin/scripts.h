@@ -2,8 +2,8 @@
 ///
 /// `read-state.sql` gives a row for each lane, the highest first, with `state_column`s.
 /// `read-changes.sql` gives a lane's changes from a number on, with `change_column`s.
-/// `read-status.sql` gives one row: whether every part is there, whether the indexes are, and how
-/// many changes are kept.
+/// `read-status.sql` gives one row: whether every part is there, whether the indexes are, how many
+/// changes are kept, and perhaps whether the triggers run under another account.
 #ifndef RDFCACHE_ORIGIN_SCRIPTS_H
 #define RDFCACHE_ORIGIN_SCRIPTS_H
 

@@ -28,6 +28,7 @@ typedef struct {
     bool is_bulk, may_hold_locks;
 
     // To open the backend again.
+    void *socket_function;
     char *name;
     librdf_hash *options;
 } sql_server_detail;
@@ -42,6 +43,9 @@ static bool sql_server_init(origin *o, const char *name, librdf_hash *options)
     db->timeout = server_timeout;
     origin_identify_server(o, name, options, db->name);
     o->place = o->id = digest_add(o->id, span_of(NULL));
+    // Another user may be shown other tables, or other rows.
+    if (db->dialect == &postgresql_dialect)
+        o->id = digest_add(o->id, span_of(db->user));
     o->is_inexact = o->is_remote = o->is_sql = o->hides_graphs = o->indexes_any_term = true;
     // Even with no index, the server is quicker at a scan than we are.
     o->indexed = 0xfe;
@@ -69,12 +73,14 @@ static uint64_t pause_after(uint64_t began_at)
     return now + (pause < longest_pause ? pause : longest_pause);
 }
 
-/// Redland never replaces a connection that it has lost. Open streams keep the old storage alive.
+/// Redland never replaces a connection that it has lost, and hits leave its connections idle. Open
+/// streams keep the old storage alive.
 static void mend_backend(origin *o)
 {
     sql_server_detail *detail = o->detail;
     const sql_dialect *dialect = detail->capture.db.dialect;
-    o->has_failed |= dialect->backend_has_failed && dialect->backend_has_failed(o->backend);
+    o->has_failed |= (dialect->backend_has_failed && dialect->backend_has_failed(o->backend)) ||
+                     database_has_hung_up(dialect, o->backend, &detail->socket_function);
     uint64_t began_at = o->has_failed ? clock_ns() : 0;
     problem why;
     if (!o->has_failed || o->in_transaction || detail->may_hold_locks ||

@@ -18,6 +18,9 @@ enum {
 /// A client's own record counts for more than that of all clients after this many trials.
 static const double weight_of_all = 2;
 
+/// On a local store a new rule is tried at once, and followed while it has this chance.
+static const double least_local_chance = 0.1;
+
 typedef struct {
     digest query, from, rule;
     uint64_t due; ///< the client's count of queries; 0 once it has come true
@@ -43,7 +46,7 @@ struct predictor {
     table clients, tallies;
     table asked, guessed, constants; ///< sets
     waiting_guess guesses[MAX_GUESSES];
-    bool fetches_concepts;
+    store_kind kind;
     concepts concepts;
 
     // Room for the query at hand.
@@ -52,11 +55,11 @@ struct predictor {
     buffer scratch;
 };
 
-predictor *predictor_new(bool fetches_concepts)
+predictor *predictor_new(store_kind kind)
 {
     predictor *p = calloc(1, sizeof *p);
     if (p)
-        p->fetches_concepts = fetches_concepts;
+        p->kind = kind;
     return p;
 }
 
@@ -202,17 +205,20 @@ static void apply(predictor *p, client *c, digest who, rule *r)
     tally *own = table_find(&p->asked, query) ? NULL : own_tally(p, who, r->id);
     if (!own || !expect(c, query, p->own.template_id, r->id))
         return;
-    double chance = tally_chance(*own, tally_chance(r->tally, 0, 1), weight_of_all);
+    bool is_local = p->kind == STORE_LOCAL;
+    double of_all = tally_chance(r->tally, is_local ? LEAST_CHANCE : 0, 1);
+    double chance = tally_chance(*own, of_all, weight_of_all);
+    bool pays = chance >= (is_local ? least_local_chance : LEAST_CHANCE);
     tally_add_trial(own);
     tally_add_trial(&r->tally);
-    if (chance >= LEAST_CHANCE && r->rest) {
+    if (pays && r->rest) {
         r->rest--;
         return;
     }
-    waiting_guess *g = chance >= LEAST_CHANCE && !table_find(&p->guessed, query) &&
-                               shape_fill(&to->model, next->all, &p->filled)
-                           ? offer(p, query, chance)
-                           : NULL;
+    waiting_guess *g =
+        pays && !table_find(&p->guessed, query) && shape_fill(&to->model, next->all, &p->filled)
+            ? offer(p, query, chance)
+            : NULL;
     if (!g)
         return;
     buffer_add_span(&g->guess.language, buffer_span(&to->language));
@@ -263,7 +269,7 @@ void predictor_observe(predictor *p, const sighting *seen)
     buffer_clear(kept);
     constants_write(&p->own, kept);
 
-    if (p->fetches_concepts && (is_new || !seen->was_hit))
+    if (p->kind == STORE_ENDPOINT && (is_new || !seen->was_hit))
         consider_concept(p, c, seen);
     for (size_t i = 0; i < t->rule_count; i++)
         apply(p, c, seen->client, &t->rules[i]);

@@ -9,6 +9,12 @@
 
 typedef struct predictor predictor;
 
+typedef enum {
+    STORE_LOCAL,
+    STORE_SERVER, ///< a database
+    STORE_ENDPOINT,
+} store_kind;
+
 /// A query that a reader was given an answer to.
 typedef struct {
     digest client;
@@ -29,9 +35,10 @@ static inline bool guess_is_concept(const guess *g)
     return digest_equal(g->rule, (digest){0, 0});
 }
 
-/// With `fetches_concepts` it also asks for all triples of central subjects. NULL if memory ran
+/// For an endpoint it also asks for all triples of central subjects. For a store in this process it
+/// guesses more boldly, since a wrong guess costs only idle time. NULL if memory ran
 /// out.
-predictor *predictor_new(bool fetches_concepts);
+predictor *predictor_new(store_kind kind);
 void predictor_free(predictor *doomed);
 
 /// If memory runs out it learns less.

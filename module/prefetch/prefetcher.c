@@ -23,8 +23,11 @@ struct prefetcher {
 
 prefetcher *prefetcher_new(const cache *c)
 {
+    store_kind kind = c->endpoint           ? STORE_ENDPOINT
+                      : c->origin.is_remote ? STORE_SERVER
+                                            : STORE_LOCAL;
     prefetcher *p = malloc(sizeof *p);
-    predictor *made = p ? predictor_new(c->endpoint != NULL) : NULL;
+    predictor *made = p ? predictor_new(kind) : NULL;
     if (!made) {
         free(p);
         return NULL;

@@ -79,7 +79,7 @@ static void prefetch(replay *r, const char *text)
 
 rdfcache_status replay_log(const rdfcache_logged_query *log, size_t count, replay_outcome *out)
 {
-    predictor *p = predictor_new(true);
+    predictor *p = predictor_new(STORE_ENDPOINT);
     replay r = {.has_failed = !p};
     guess next = {0};
     for (size_t i = 0; !r.has_failed && i < count; i++) {

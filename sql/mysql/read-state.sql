@@ -2,8 +2,7 @@
 -- of a witness. Only InnoDB is sure to keep a change and its triple together in a crash.
 SELECT
     'lane',
-    IF(engine = lanes_engine AND NOT EXISTS (SELECT 1 FROM rdfcache_changes{model} WHERE lane < 0),
-       IF(engine = 'InnoDB', engine, CONCAT(engine, @rdfcache_started)), NULL),
+    IF(engine = lanes_engine, IF(engine = 'InnoDB', engine, CONCAT(engine, @rdfcache_started)), NULL),
     0,
     IF(engine = 'InnoDB', NULL, (SELECT COUNT(*) FROM Statements{model})),
     IF(engine = 'InnoDB', COALESCE((SELECT CONCAT_WS(' ', Subject, Predicate, Object)
@@ -21,3 +20,4 @@ ORDER BY lane DESC;
 SHOW CREATE TRIGGER rdfcache_insert{model};
 SHOW CREATE TRIGGER rdfcache_delete{model};
 SHOW CREATE TRIGGER rdfcache_update{model};
+SHOW CREATE PROCEDURE rdfcache_note{model};

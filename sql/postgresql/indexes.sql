@@ -3,6 +3,8 @@
 
 BEGIN;
 
+SET LOCAL lock_timeout = '200ms';
+
 CREATE INDEX IF NOT EXISTS rdfcache_by_subject{model}
 ON statements{model} (subject, predicate, object);
 CREATE INDEX IF NOT EXISTS rdfcache_by_predicate{model} ON statements{model} (predicate, object);

@@ -15,6 +15,7 @@ typedef struct {
     test_world world;
     librdf_model *model;
     double waited[QUERY_KINDS], total;
+    unsigned misses[QUERY_KINDS];
 } reader_side;
 
 /// `options` is NULL for plain Redland.
@@ -53,7 +54,11 @@ void bench_prefetch(void)
     for (size_t i = 0; i < load.count; i++) {
         const operation *op = &load.operations[i];
         digest right = ask(plain, op);
-        MUST(digest_equal(right, ask(without, op)) && digest_equal(right, ask(with, op)));
+        for (reader_side *s = without; s <= with; s++) {
+            uint64_t hits = count_of(&s->world, s->model, "hits");
+            MUST(digest_equal(right, ask(s, op)));
+            s->misses[op->query] += count_of(&s->world, s->model, "hits") == hits;
+        }
         clock_sleep(gap);
     }
     report("waiting with prefetching, over without", with->total / without->total, "x", AT_MOST,
@@ -63,7 +68,8 @@ void bench_prefetch(void)
                 (uintmax_t)count_of(&with->world, with->model, "prefetches")));
     for (int q = 1; q < QUERY_KINDS; q++)
         if (without->waited[q] > without->total / 100)
-            printf("    Q%d: %.2f s and %.2f s\n", q, with->waited[q], without->waited[q]);
+            printf("    Q%d: %.2f s in %u misses, and %.2f s in %u\n", q, with->waited[q],
+                   with->misses[q], without->waited[q], without->misses[q]);
     for (size_t i = 0; i < COUNT_OF(sides); i++) {
         librdf_free_model(sides[i].model);
         world_close(&sides[i].world);

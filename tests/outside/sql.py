@@ -156,8 +156,8 @@ class Store:
         self.churn(2000)
         self.expect(present, TITLES, "hit")
         self.writer.do('add :emma :title "Emma"')
-        self.churn(4 * KEPT)
-        self.churn(2 * KEPT)
+        for _ in range(3):
+            self.churn(2 * KEPT)
         report = self.admin("status")
         self.assertLess(report["changes_kept"], 2 * KEPT * report["lanes"])
         self.assertIn('t="Emma"', self.expect(away, TITLES, "miss").rows)
@@ -296,7 +296,8 @@ class SQLite(Store, Scratch):
 
     def test_a_node_replaced(self):
         host = self.warm_host()
-        self.sql("REPLACE INTO literals (id, text) SELECT id, 'X' FROM literals WHERE text = 'Dune'")
+        self.sql("REPLACE INTO literals (id, text) SELECT id, 'X' FROM literals "
+                 "WHERE text = 'Dune'")
         self.assertEqual(self.expect(host, TITLES, "miss").rows, ['t="X"'])
 
     def test_misuse(self):
@@ -452,6 +453,29 @@ class Server(Store):
         host.do('add :ulysses :title "Ulysses"')
         self.expect(host, TITLES, "miss")
 
+    def test_hits_leave_the_backends_connection_to_time_out(self):
+        self.sql(self.IDLE_LIMIT.format(1000 if self.db.backend == "postgresql" else 1))
+        try:
+            host = self.warm_host()
+        finally:
+            self.sql(self.IDLE_LIMIT.format("DEFAULT"))
+        for _ in range(5):
+            time.sleep(0.25)
+            self.expect(host, TITLES, "hit")
+        self.expect(host, "SELECT * { ?s :name ?n }", "miss")
+
+    def test_the_installer_does_not_stall_writers(self):
+        if not self.has_transactions:
+            self.skipTest("MyISAM has no transactions")
+        with concurrent.futures.ThreadPoolExecutor() as pool, self.db.session() as slow:
+            slow.run("BEGIN; " + self.insert("dune", "author", "lem"))
+            waiting = pool.submit(self.admin, "uninstall")
+            time.sleep(0.2)
+            self.writer.do("add :a :b :c")
+            self.assertFalse(waiting.done())
+            slow.run("COMMIT")
+            self.assertEqual(waiting.result()["state"], "absent")
+
     def test_three_hosts_and_two_writers_across_a_restart(self):
         hosts = [self.warm_host(folder=folder) for folder in "abc"]
         for first in (0, 25):
@@ -534,6 +558,7 @@ class Server(Store):
 class PostgreSQL(Server, Scratch):
     DATABASE = databases.PostgreSQL
     DROP_TRIGGER = "ALTER TABLE statements{id} DISABLE TRIGGER rdfcache_row{id}"
+    IDLE_LIMIT = "ALTER USER rdf SET idle_session_timeout = {}"
     REPEATABLE = "BEGIN ISOLATION LEVEL SERIALIZABLE"
     OURS = " UNION ".join(f"SELECT {column} FROM {table} WHERE {column} LIKE 'rdfcache%{{0}}%'"
                           for table, column in (("pg_class", "relname"), ("pg_proc", "proname"),
@@ -546,6 +571,31 @@ class PostgreSQL(Server, Scratch):
     def end_connections(self):
         self.sql("SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
                  "WHERE datname = 'rdf' AND pid <> pg_backend_pid()")
+
+    def test_a_dump_sets_the_sequence_back(self):
+        self.churn(1000)
+        host = self.warm_host()
+        for title in ("Emma", "Ulysses"):
+            self.sql(f"SELECT setval('rdfcache_number{self.id}', 1)")
+            self.writer.do(f'add :{title} :title "{title}"')
+            self.expect(host, TITLES, "miss")
+        self.expect(host, AUTHORS, "hit")
+
+    def test_a_huge_transaction_leaves_few_rows(self):
+        host = self.warm_host()
+        self.sql(f"BEGIN; INSERT INTO {self.table} SELECT 1, 1, 1, 0 FROM generate_series(1, "
+                 f"{5 * KEPT}); {self.insert('dune', 'author', 'lem')}; COMMIT")
+        self.assertLess(self.admin("status")["changes_kept"], KEPT + 10)
+        self.assertEqual(len(self.expect(host, AUTHORS, "miss").rows), 2)
+
+    def test_users_with_schemas_of_their_own_are_two_stores(self):
+        self.admin("uninstall")
+        self.warm_host()
+        self.sql(f"CREATE USER bob PASSWORD '{databases.PASSWORD}'; "
+                 "CREATE SCHEMA AUTHORIZATION bob")
+        self.options = self.options.replace("user='rdf'", "user='bob'")
+        self.writer = self.plain("new='yes'")
+        self.assertEqual(self.expect(self.host(), TITLES).rows, [])
 
     def test_a_session_that_replicates(self):
         host = self.warm_host()
@@ -613,6 +663,7 @@ class PostgreSQL(Server, Scratch):
 class InnoDB(Server, Scratch):
     DATABASE = databases.MariaDB
     DROP_TRIGGER = "DROP TRIGGER rdfcache_insert{id}"
+    IDLE_LIMIT = "SET GLOBAL wait_timeout = {}"
     REPEATABLE = "START TRANSACTION WITH CONSISTENT SNAPSHOT"
     OURS = " UNION ".join(f"SELECT {column} FROM information_schema.{table} WHERE TABLE_SCHEMA = "
                           f"'rdf' AND {column} LIKE 'rdfcache%'"
@@ -640,11 +691,39 @@ class InnoDB(Server, Scratch):
         self.expect(host, TITLES, "miss")
         self.expect(host, TITLES, "hit")
 
-    def test_the_numbering_trigger_removed(self):
+    def test_a_dump_without_the_procedure(self):
         host = self.warm_host()
-        self.sql(f"DROP TRIGGER rdfcache_number{self.id}")
-        self.writer.do('add :emma :title "Emma"')
-        self.expect(host, TITLES, "miss")
+        self.sql(f"DROP PROCEDURE rdfcache_note{self.id}")
+        for title in ("Emma", "Ulysses"):
+            self.writer.do(f'add :{title} :title "{title}"')
+            self.expect(host, TITLES, "miss")
+        self.assertEqual(self.admin("status", status=1)["state"], "damaged")
+
+    def test_a_reader_with_the_rights_that_the_manual_names(self):
+        self.sql(f"CREATE OR REPLACE USER guest IDENTIFIED BY '{databases.PASSWORD}'; "
+                 "GRANT SELECT, TRIGGER, EXECUTE ON rdf.* TO guest")
+        self.options = self.options.replace("user='rdf'", "user='guest'")
+        self.warm_host()
+
+    def test_writes_under_lock_tables(self):
+        host = self.warm_host()
+        for author in ("lem", "name"):
+            self.sql(f"LOCK TABLES {self.table} WRITE, Resources WRITE, Literals WRITE; "
+                     f"{self.insert('dune', 'author', author)}; UNLOCK TABLES")
+            self.expect(host, AUTHORS)
+            self.expect(host, TITLES, "hit")
+
+    def test_install_takes_over_from_an_account_that_is_gone(self):
+        self.admin("uninstall")
+        self.sql(f"CREATE USER gone IDENTIFIED BY '{databases.PASSWORD}'; GRANT SELECT, INSERT, "
+                 "UPDATE, DELETE, CREATE, DROP, TRIGGER, CREATE ROUTINE, ALTER ROUTINE, EXECUTE "
+                 "ON rdf.* TO gone")
+        as_gone = self.options.replace("user='rdf'", "user='gone'")
+        self.rdfcache("sql", "install", *self.store(options=as_gone))
+        self.writer.do("add :a :b :c")
+        self.sql("DROP USER gone")
+        self.admin("install")
+        self.writer.do("add :d :e :f")
 
     def test_an_answer_cut_short_is_not_stored(self):
         self.writer.do(f'add :dune :text "{"x" * 60000}"')
