@@ -11,7 +11,8 @@ enum {
     INBOX_MAX_SIZE = 1 << 20,
     OVERRUN = 10, ///< a local guess is stopped at this many times the cost of the query it is like
 };
-static const uint64_t least_turn = 100 * MILLISECOND;
+/// Queries of one template can differ a hundredfold, and the last may have been a cheap one.
+static const uint64_t least_turn = SECOND;
 
 struct prefetcher {
     pthread_mutex_t lock;
