@@ -251,7 +251,7 @@ exit_code query_log_read(const char *path, query_log *log)
     if (log->queries)
         return EXIT_OK;
     return COMPLAIN(EXIT_FAILED, "%s has no query; %s", path,
-                    is_folder ? "the files must end in .rq, .sparql or .txt"
+                    is_folder ? "only UTF text in files that end in .rq, .sparql or .txt is read"
                               : "give an access log with GET requests, JSON lines such as "
                                 "{\"query\": \"ASK {}\"}, or a folder of query files");
 }

@@ -23,18 +23,20 @@ typedef struct {
     ino_t inode;    ///< of the file that it has open, or 0
     digest private; ///< marks the states that only this connection can name
     unlocked_reader unlocked;
-    char counter[SQLITE_COUNTER_SIZE];
     digest file_state;
-    bool is_writing; ///< `version` was taken, and the history holds what was written since
     int64_t version; ///< changes when another connection commits; -1 if unknown
     int64_t tally;
-    bool has_rolled_back;
     int64_t last_literal; ///< the literals up to this id are readable
-    bool is_replaced;     ///< the file that it has open is no longer the one at its path
-    capture capture;      ///< on the backend's connection
-    bool has_looked;      ///< for the change table, and `looked_in` is the file's state at the time
-    digest looked_in;
+    char counter[SQLITE_COUNTER_SIZE];
+    bool is_writing; ///< `version` was taken, and the history holds what was written since
+    bool has_rolled_back;
+    bool is_replaced; ///< the file that it has open is no longer the one at its path
+
+    // The change table.
+    bool has_looked; ///< for it, with the file in the state `looked_in`
     bool had_looked; ///< in the state that the write under way began in
+    digest looked_in;
+    capture capture; ///< on the backend's connection
 } sqlite_detail;
 
 /// Redland's schema has one index on triples, and none on literals or blank nodes.

@@ -76,7 +76,7 @@ typedef struct {
 static void add_row(matching *m, double cost[][PROFILE_MAX_PATTERNS], size_t added, size_t columns)
 {
     double way[PROFILE_MAX_PATTERNS], reached = 0;
-    size_t comes_from[PROFILE_MAX_PATTERNS], column = NOBODY;
+    size_t comes_from[PROFILE_MAX_PATTERNS] = {0}, column = NOBODY;
     bool is_done[PROFILE_MAX_PATTERNS] = {false};
     for (size_t c = 0; c < columns; c++)
         way[c] = INFINITY;

@@ -116,7 +116,8 @@ static void run(prefetcher *p, scheduler *s, allowance *left, uint64_t cost)
         .heeds = ALARM_HALT | ALARM_FILES | ALARM_WRITE,
     };
     query_job job = {
-        .request = {buffer_text(&p->guess.language), buffer_text(&p->guess.text)},
+        .request = {.language = buffer_text(&p->guess.language),
+                    .text = buffer_text(&p->guess.text)},
         .may_compute = true,
         .may_store = true,
         .lookup.is_guess = true,

@@ -105,8 +105,8 @@ static bool read_tag(star_reader *r, span *out)
 static bool read_filter(star_reader *r, size_t first, bool is_optional)
 {
     bool has_brackets = skip_symbol(r, '('), matches = skip_word(r, "LANGMATCHES");
-    size_t index, part;
-    span tag;
+    size_t index = 0, part = 0;
+    span tag = span_of(NULL);
     if ((matches ? !skip_symbol(r, '(') : !has_brackets) || !skip_word(r, "LANG") ||
         !skip_symbol(r, '(') ||
         !skip_if(r, r->now.kind == TOKEN_VARIABLE &&

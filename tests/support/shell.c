@@ -96,7 +96,8 @@ static void obey_and_report(const char *line)
     MUST(report && json_dumpf(report, stdout, 0) == 0 && puts("") >= 0 && fflush(stdout) == 0);
     json_decref(report);
     buffer_free(&rows);
-    w.errors = w.warnings = w.last[0] = 0;
+    w.errors = w.warnings = 0;
+    w.last[0] = '\0';
 }
 
 int main(int argc, char **argv)
