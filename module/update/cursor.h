@@ -44,7 +44,7 @@ static inline librdf_statement statement_of(librdf_world *world, librdf_node *co
 /// `postgresql` and `mysql` end their list of graphs at the first triple that is in none.
 static inline bool may_hide_graphs(const origin *o)
 {
-    return o->kind == &server_origin && o->has_graphs;
+    return o->hides_graphs && o->has_graphs;
 }
 
 /// Appends each named graph's name, as a term. False if the store or the memory failed.
