@@ -24,8 +24,9 @@ bool concept_answer(cache *c, const char *text, const query_key *key, lookup *l)
     star query;
     lookup found = {.is_refresh = l->is_refresh, .is_derived = true};
     buffer result = {0};
-    bool is_derived = star_read(text, &query) && find_triples(c, &query, &found) &&
-                      derive_result(&query, key, lookup_result(&found), &result);
+    bool is_derived =
+        star_read(text, &query) && find_triples(c, &query, &found) &&
+        derive_result(&query, key, lookup_result(&found), cache_largest_answer(c), &result);
     if (is_derived) {
         found.answer.size = sizeof found.head;
         buffer_add_span(&found.answer, buffer_span(&result));

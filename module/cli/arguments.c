@@ -154,7 +154,7 @@ exit_code arguments_parse(int argc, char **argv, unsigned groups, arguments *out
         if (code == ':')
             return COMPLAIN(EXIT_MISUSE, "%s needs a value", argv[optind - 1]);
         int i = 0;
-        while (i < FLAG_COUNT && code_of(i) != code)
+        while (i < FLAG_COUNT && (code_of(i) != code || !(flags[i].group & groups)))
             i++;
         if (i == FLAG_COUNT && optopt > 0 && optopt < LONG_ONLY)
             return COMPLAIN(EXIT_MISUSE, "%s has no flag -%c", argv[0], optopt);

@@ -8,7 +8,8 @@
 static const double radius = 1.0 / 3 + 1e-9;
 
 enum {
-    MAX_ROUNDS = 20
+    MAX_ROUNDS = 20,
+    EFFORT_A_PAIR = 8000, ///< on average; the latest queries have the first claim
 };
 
 static double between(const clustering *c, size_t a, size_t b)
@@ -81,8 +82,11 @@ bool clusters_make(const shape *const *queries, size_t count, clustering *out)
                      calloc(count * count + 1, sizeof(double)), calloc(count + 1, sizeof(size_t))};
     distance_memo *memo = calloc(1, sizeof *memo);
     bool is_whole = memo && out->profiles && out->distances && out->medoid_of;
-    for (size_t i = 0; is_whole && i < count; i++) {
+    for (size_t i = 0; is_whole && i < count; i++)
         profile_read(queries[i], &out->profiles[i]);
+    if (memo)
+        memo->most_effort = (uint64_t)EFFORT_A_PAIR * (count + 16) * (count + 16) / 2;
+    for (size_t i = count; is_whole && i-- > 0;) {
         for (size_t j = 0; j < i; j++)
             out->distances[i * count + j] = out->distances[j * count + i] =
                 query_distance(&out->profiles[i], &out->profiles[j], memo);

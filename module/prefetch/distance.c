@@ -28,7 +28,7 @@ static size_t edit_count(span a, span b)
     return row[b.size];
 }
 
-double text_distance(span a, span b)
+double text_distance(span a, span b, uint64_t *effort)
 {
     size_t longer = a.size > b.size ? a.size : b.size, shared = 0;
     while (shared < smaller(a.size, b.size) && a.data[shared] == b.data[shared])
@@ -36,8 +36,10 @@ double text_distance(span a, span b)
     size_t edits = longer - shared - smaller(longer - shared, COMPARED_SIZE);
     a = span_from(a, shared);
     b = span_from(b, shared);
-    edits += edit_count((span){a.data, smaller(a.size, COMPARED_SIZE)},
-                        (span){b.data, smaller(b.size, COMPARED_SIZE)});
+    a.size = smaller(a.size, COMPARED_SIZE);
+    b.size = smaller(b.size, COMPARED_SIZE);
+    edits += edit_count(a, b);
+    *effort += shared + (a.size + 1) * (b.size + 1);
     return longer ? (double)edits / (double)longer : 0;
 }
 
@@ -48,8 +50,10 @@ static double part_distance(const pattern_part *a, const pattern_part *b, distan
     uint64_t pair = a->hash ^ b->hash;
     size_t place = pair % COUNT_OF(memo->known);
     if (memo->known[place].pair != pair) {
+        if (memo->most_effort && memo->effort > memo->most_effort)
+            return 1;
         memo->known[place].pair = pair;
-        memo->known[place].distance = text_distance(a->text, b->text);
+        memo->known[place].distance = text_distance(a->text, b->text, &memo->effort);
     }
     return memo->known[place].distance;
 }

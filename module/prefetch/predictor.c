@@ -44,7 +44,11 @@ typedef struct {
 struct predictor {
     rule_book book;
     table clients, tallies;
-    table asked, guessed, constants; ///< sets
+    table constants; ///< a set
+    /// For each query, the era in which it was last asked or guessed. An era ends with a miss on a
+    /// query of that era, which shows that answers have aged or been dropped.
+    table asked, guessed;
+    uint64_t era;
     waiting_guess guesses[MAX_GUESSES];
     store_kind kind;
     concepts concepts;
@@ -104,6 +108,19 @@ static void *remember(table *all, digest key, size_t size)
     if (!found && table_size(all) >= MAX_REMEMBERED && table_oldest(all, &oldest))
         table_remove(all, oldest);
     return found ? found : table_add(all, key, size);
+}
+
+static void mark(predictor *p, table *all, digest query)
+{
+    uint64_t *era = remember(all, query, sizeof *era);
+    if (era)
+        *era = p->era;
+}
+
+static bool is_marked(const predictor *p, const table *all, digest query)
+{
+    const uint64_t *era = table_find(all, query);
+    return era && *era == p->era;
 }
 
 static client *enter_client(predictor *p, digest id)
@@ -202,7 +219,7 @@ static void apply(predictor *p, client *c, digest who, rule *r)
     if (!to || next->count != shape_slot_count(&to->model))
         return;
     digest query = shape_id(next->template_id, next->all, next->count);
-    tally *own = table_find(&p->asked, query) ? NULL : own_tally(p, who, r->id);
+    tally *own = is_marked(p, &p->asked, query) ? NULL : own_tally(p, who, r->id);
     if (!own || !expect(c, query, p->own.template_id, r->id))
         return;
     bool is_local = p->kind == STORE_LOCAL;
@@ -216,7 +233,7 @@ static void apply(predictor *p, client *c, digest who, rule *r)
         return;
     }
     waiting_guess *g =
-        pays && !table_find(&p->guessed, query) && shape_fill(&to->model, next->all, &p->filled)
+        pays && !is_marked(p, &p->guessed, query) && shape_fill(&to->model, next->all, &p->filled)
             ? offer(p, query, chance)
             : NULL;
     if (!g)
@@ -262,7 +279,8 @@ void predictor_observe(predictor *p, const sighting *seen)
     if (!settle(p, c, seen->client, query) && is_new)
         learn(p, c, is_new_template);
 
-    (void)remember(&p->asked, query, 0);
+    p->era += !seen->was_hit && is_marked(p, &p->asked, query);
+    mark(p, &p->asked, query);
     for (size_t i = 0; i < p->own.count; i++)
         (void)remember(&p->constants, digest_of(p->own.all[i]), 0);
     buffer *kept = &c->recent[c->count % LOOK_BACK];
@@ -291,10 +309,10 @@ bool predictor_take(predictor *p, guess *out)
             best = g->rank > best->rank ? g : best;
         best->rank = 0;
         const client *c = table_find(&p->clients, best->client);
-        if (!c || c->count > best->due || table_find(&p->asked, best->query) ||
+        if (!c || c->count > best->due || is_marked(p, &p->asked, best->query) ||
             best->guess.text.failed || best->guess.language.failed)
             continue;
-        (void)remember(&p->guessed, best->query, 0);
+        mark(p, &p->guessed, best->query);
         guess taken = best->guess;
         best->guess = *out;
         *out = taken;

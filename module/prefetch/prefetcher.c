@@ -13,11 +13,14 @@ enum {
 };
 /// Queries of one template can differ a hundredfold, and the last may have been a cheap one.
 static const uint64_t least_turn = SECOND;
+static const uint64_t longest_lesson = 5 * MILLISECOND;
 
 struct prefetcher {
     pthread_mutex_t lock;
     buffer inbox; ///< under the lock
 
+    buffer taken; ///< from the inbox
+    reader unread;
     predictor *predictor;
     guess guess;
 };
@@ -44,6 +47,7 @@ void prefetcher_free(prefetcher *doomed)
     predictor_free(doomed->predictor);
     guess_free(&doomed->guess);
     buffer_free(&doomed->inbox);
+    buffer_free(&doomed->taken);
     free(doomed);
 }
 
@@ -60,22 +64,33 @@ void prefetcher_note(prefetcher *p, const sighting *seen)
     (void)pthread_mutex_unlock(&p->lock);
 }
 
-void prefetcher_learn(prefetcher *p)
+/// False if nothing is left to learn from.
+static bool take_inbox(prefetcher *p)
 {
+    buffer_free(&p->taken);
     (void)pthread_mutex_lock(&p->lock);
-    buffer taken = p->inbox;
+    p->taken = p->inbox;
     p->inbox = (buffer){0};
     (void)pthread_mutex_unlock(&p->lock);
-    for (reader in = reader_of(buffer_span(&taken)); !taken.failed && reader_has_more(&in);) {
+    p->unread = reader_of(p->taken.failed ? span_of(NULL) : buffer_span(&p->taken));
+    return reader_has_more(&p->unread);
+}
+
+bool prefetcher_learn(prefetcher *p)
+{
+    uint64_t until = clock_ns() + longest_lesson;
+    for (reader *in = &p->unread; reader_has_more(in) || take_inbox(p);) {
+        if (clock_ns() > until)
+            return false;
         sighting seen;
-        read_into(&in, &seen.client, sizeof seen.client);
-        read_into(&in, &seen.entry, sizeof seen.entry);
-        seen.was_hit = read_byte(&in);
-        seen.language = read_string(&in);
-        seen.text = read_string(&in);
+        read_into(in, &seen.client, sizeof seen.client);
+        read_into(in, &seen.entry, sizeof seen.entry);
+        seen.was_hit = read_byte(in);
+        seen.language = read_string(in);
+        seen.text = read_string(in);
         predictor_observe(p->predictor, &seen);
     }
-    buffer_free(&taken);
+    return true;
 }
 
 /// 0 if that query has never come to an end that could be stored, and one like it may have none.
@@ -148,7 +163,8 @@ static bool may_run(const scheduler *s, const allowance *left)
 bool prefetcher_step(prefetcher *p, scheduler *s, allowance *left)
 {
     cache *c = s->cache;
-    prefetcher_learn(p);
+    if (!prefetcher_learn(p))
+        return !left->deadline || clock_ns() < left->deadline;
     if (!may_run(s, left) || !predictor_take(p->predictor, &p->guess))
         return false;
     uint64_t cost = guess_is_concept(&p->guess) ? 0 : cost_of(c, p->guess.like);

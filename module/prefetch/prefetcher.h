@@ -18,10 +18,10 @@ void prefetcher_note(prefetcher *p, const sighting *seen);
 
 // These belong to the scheduler's thread.
 
-/// Learns from the queries that were noted.
-void prefetcher_learn(prefetcher *p);
+/// Learns from the queries that were noted, for a few milliseconds. False if some are left.
+bool prefetcher_learn(prefetcher *p);
 
-/// Learns, and runs the best guess. False if there is none, or nothing is left to spend.
+/// Learns, and then runs the best guess. False if there is none, or nothing is left to spend.
 bool prefetcher_step(prefetcher *p, scheduler *s, allowance *left);
 
 #endif

@@ -94,7 +94,8 @@ static void add_piece(shape_reader *r, token t)
     p.value_size = (uint32_t)out->values.size - p.value_at;
     span value = shape_value(out, &p);
     p.is_slot = shape_slot_count(out) < SHAPE_MAX_SLOTS && is_constant(r, t, value);
-    out->can_be_filled &= t.kind != TOKEN_BAD && !token_is_word(t, "SERVICE");
+    out->can_be_filled &=
+        t.kind != TOKEN_BAD && !token_is_word(t, "SERVICE") && !token_is_word(t, "DEFINE");
 
     const keyword *word = t.kind == TOKEN_WORD ? keyword_find_standard(t.text) : NULL;
     buffer_add_byte(&r->form, p.is_slot && t.kind == TOKEN_NAME ? TOKEN_IRI : (int)t.kind);

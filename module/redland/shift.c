@@ -154,7 +154,7 @@ static void work(shift *s, turn kind, const feed *taken, span reads)
     if (kind == TURN_GUESS)
         s->may_guess = is_open && prefetcher_step(w->prefetcher, jobs, &s->left);
     else if (w->prefetcher)
-        prefetcher_learn(w->prefetcher);
+        (void)prefetcher_learn(w->prefetcher);
     // What was found to be right saves the host a check only once it is written.
     if (c->has_folder && (!s->has_queue || table_size(&c->folder.touches) >= TOUCHES_A_FLUSH))
         (void)folder_flush(&c->folder);

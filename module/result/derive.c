@@ -9,6 +9,7 @@ enum {
 
 typedef struct {
     const star *query;
+    size_t limit;
     grid triples;
     size_t places[2];              ///< the columns of the predicate and the object
     buffer matches[STAR_MAX_ARMS]; ///< for each arm, of rows; NULL where an OPTIONAL has none
@@ -85,10 +86,12 @@ static const term *cell_at(const derivation *d, size_t column)
     return row ? &row[d->places[d->query->columns[column].part]] : &unbound;
 }
 
+/// An endpoint may compare typed literals by value, and print unequal ones alike.
 static bool is_repeat(derivation *d)
 {
     digest id = {0, 0};
     for (size_t i = 0; i < d->query->column_count; i++) {
+        d->is_unsure |= cell_at(d, i)->datatype.size != 0;
         digest cell = cell_digest(cell_at(d, i));
         id = digest_add(id, BYTES_OF(cell));
     }
@@ -101,13 +104,14 @@ static bool is_repeat(derivation *d)
 static void write_rows(derivation *d, size_t solutions)
 {
     const star *query = d->query;
-    for (size_t n = 0; n < solutions; n++) {
+    for (size_t n = 0; n < solutions && !d->is_unsure; n++) {
         size_t rest = n;
         for (size_t a = query->arm_count; a-- > 0; rest /= match_count(d, a))
             d->chosen[a] = ((const term *const *)d->matches[a].data)[rest % match_count(d, a)];
-        bool is_wanted = !query->is_distinct || !is_repeat(d);
+        bool is_wanted = !query->is_distinct || solutions == 1 || !is_repeat(d);
         for (size_t i = 0; is_wanted && i < query->column_count; i++)
             result_add_term(&d->writer, cell_at(d, i));
+        d->is_unsure |= d->writer.bytes.size > d->limit;
     }
 }
 
@@ -125,7 +129,7 @@ static void write_table(derivation *d, const query_key *key, size_t solutions)
         result_add_name(&d->writer, &(term){TERM_VARIABLE, (uint32_t)index, .text = name});
     }
     d->is_unsure |= solutions > MAX_ROWS;
-    write_rows(d, d->is_unsure ? 0 : solutions);
+    write_rows(d, solutions);
     summary->count_after = (int32_t)summary->rows;
     // Which rows a limit leaves out is the endpoint's choice.
     d->is_unsure |= query->limit >= 0 && summary->rows > query->limit;
@@ -145,9 +149,9 @@ static bool open_triples(derivation *d, span triples)
     return d->places[0] != d->places[1];
 }
 
-bool derive_result(const star *query, const query_key *key, span triples, buffer *out)
+bool derive_result(const star *query, const query_key *key, span triples, size_t limit, buffer *out)
 {
-    derivation d = {.query = query};
+    derivation d = {.query = query, .limit = limit};
     d.is_unsure = !open_triples(&d, triples);
     size_t solutions = d.is_unsure ? 0 : find_matches(&d);
     if (query->is_ask)

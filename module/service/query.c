@@ -43,6 +43,7 @@ static service_stamp stamp_of(const cache *c, const lookup *l, uint64_t epoch)
         .state = l->now.state,
         .epoch = epoch,
         .is_stored = true,
+        .is_derived = l->is_derived,
     };
 }
 
@@ -284,7 +285,8 @@ bool rdfcache_service_renew(rdfcache_service *s, service_stamp *stamp)
         !turn_begin(s, &t, &why) && lookup_begin(c, &l, stamp->entry) && l.quality == STATE_SETTLED;
     l.id = stamp->entry;
     if (is_right && (stamp->epoch != s->epoch || !digest_equal(l.now.state, stamp->state))) {
-        is_right = stamp->is_stored && lookup_find(c, &l) == LOOKUP_HIT &&
+        // A derived answer may have been recomputed since, into an entry of its own.
+        is_right = stamp->is_stored && !stamp->is_derived && lookup_find(c, &l) == LOOKUP_HIT &&
                    l.head.computed_at == stamp->computed_at;
         if (is_right) {
             lookup_record_hit(c, &l);

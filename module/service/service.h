@@ -66,6 +66,7 @@ typedef struct {
     digest entry, state;
     uint64_t epoch;
     bool is_stored;
+    bool is_derived; ///< `entry` holds its subject's triples
 } service_stamp;
 
 typedef enum {

@@ -60,6 +60,19 @@ class Endpoints(Serving):
         self.assertEqual(server.query(PREFIX + "SELECT ?t { :dune :p0 ?t }",
                                       cache_control="no-cache").values, ["from the endpoint"])
 
+    def test_a_recomputed_answer_replaces_the_derived_one_in_each_format(self):
+        _, server = self.concept_server(3)
+        query = PREFIX + "SELECT ?t { :dune :p1 ?t }"
+        self.assertIn("v1", server.query(query, accept="text/csv").text)
+        server.query(query, cache_control="no-cache")
+        self.assertIn("from the endpoint", server.query(query, accept="text/csv").text)
+
+    def test_an_answer_too_large_to_cache_is_not_derived(self):
+        _, server = self.concept_server(21, "cache-size='256K'")
+        self.assertEqual(server.query(PREFIX + "SELECT ?t { :dune :p1 ?t }").values, ["v1"])
+        self.assertEqual(server.query(
+            PREFIX + "SELECT * { :dune ?a ?t; ?b ?u; ?c ?v }").values, ["from the endpoint"])
+
     def test_triples_that_may_have_been_cut_short_answer_nothing(self):
         _, server = self.concept_server(100)
         self.assertEqual(server.query(PREFIX + "SELECT ?t { :dune :p1 ?t }").values,
@@ -78,7 +91,8 @@ class Endpoints(Serving):
         for graph in (":g", ":h"):
             virtuoso.update(PREFIX + f"""INSERT DATA {{ GRAPH {graph} {{
                 :dune a :Book; :title "Dune"@en, "Düne"@de, "Dune"@en-gb, "dune"; :in {graph};
-                    :year 1965, 1.5, "1965-08-01"^^<http://www.w3.org/2001/XMLSchema#date> .
+                    :year 1965, 1.5, 1.0000001e0, 1.0000002e0,
+                        "1965-08-01"^^<http://www.w3.org/2001/XMLSchema#date> .
                 :emma :title "Emma"@en }} }}""")
         store = ["--endpoint", virtuoso.url, "--update-endpoint", virtuoso.url]
         server = self.serve(*store, "--writable", "--options", ON)
@@ -169,6 +183,7 @@ class Logs(Serving):
             "queries": 6, "distinct": 3, "stored": 1, "already_fresh": 1, "failed": 1,
             "not_cacheable": 2, "left_out": 0, "other_requests": 2, "unreadable": 3})
         self.assertTrue(self.would_hit(rare))
+        self.assertNotIn("100%", self.rdfcache("warm", "log", "-D", "books.ttl", "-q").stderr)
 
     def test_each_kind_of_log(self):
         text = "".join(json.dumps({"query": f"ASK {{ ?s ?p 'é{i}' }}"}, ensure_ascii=False) + "\r\n"

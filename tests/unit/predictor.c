@@ -63,6 +63,7 @@ TEST(a_constant_stays_one_term)
     assert_string_equal(filled("PREFIX a: <e:/> ASK { a:b ?p ?o }", "a:c"), "refused");
     assert_string_equal(filled("ASK { ?s <e:p> ?o }", "<bif:contains>"), "refused");
     assert_string_equal(filled("ASK { SERVICE ?x { ?s ?p 1 } }", "2"), "refused");
+    assert_string_equal(filled("DEFINE input:default-graph-uri ?g ASK {}", "<e:b>"), "refused");
 }
 
 static double distance_of(const char *a, const char *b)
@@ -85,8 +86,8 @@ static double distance_of(const char *a, const char *b)
 
 TEST(patterns_are_matched_by_the_distance_of_their_parts)
 {
-    assert_near(text_distance(span_of("kitten"), span_of("sitting")), 3.0 / 7);
-    assert_near(text_distance(span_of(""), span_of("ab")), 1);
+    assert_near(text_distance(span_of("kitten"), span_of("sitting"), &(uint64_t){0}), 3.0 / 7);
+    assert_near(text_distance(span_of(""), span_of("ab"), &(uint64_t){0}), 1);
     assert_near(distance_of("ASK { ?a <e:p> 'x'@en; <e:q> ?b, [ <e:r> 1 ] FILTER(?a != <e:z>) }",
                             "SELECT ?c { _:n <e:r> 1 . ?c <e:q> ?d OPTIONAL { ?c <e:q> ?e } "
                             "?c <e:p> 'x'^^<e:t> } ORDER BY ?c"),
@@ -96,6 +97,23 @@ TEST(patterns_are_matched_by_the_distance_of_their_parts)
     // More than one whole part apart is no match.
     assert_near(distance_of("ASK { <e:a> <e:p> ?b }", "ASK { ?a <e:q> ?b }"), 1);
     assert_near(distance_of("DESCRIBE <e:a>", "CONSTRUCT { ?o ?p 1 } { <e:a> ?p ?o }"), 0);
+}
+
+TEST(the_effort_on_distances_is_bounded)
+{
+    static distance_memo memo = {.most_effort = 1};
+    shape shapes[2] = {0};
+    profile profiles[2];
+    for (int i = 0; i < 2; i++) {
+        const char *query = i ? "ASK { ?a <e:aa> 'bb' }" : "ASK { ?a <e:ax> 'bx' }";
+        assert_true(shape_read(span_of(query), &shapes[i]));
+        profile_read(&shapes[i], &profiles[i]);
+    }
+    assert_near(query_distance(&profiles[0], &profiles[1], &memo), 1);
+    memo.most_effort = 0;
+    assert_near(query_distance(&profiles[0], &profiles[1], &memo), (1.0 / 6 + 1.0 / 4) / 3);
+    shape_free(&shapes[0]);
+    shape_free(&shapes[1]);
 }
 
 static double by_trying_all(double cost[][PROFILE_MAX_PATTERNS], size_t rows, size_t columns,
@@ -185,6 +203,20 @@ TEST(it_learns_what_follows_and_stops_when_that_ends)
     predictor_free(p);
 }
 
+TEST(a_query_is_guessed_again_once_answers_have_gone)
+{
+    predictor *p = predictor_new(STORE_ENDPOINT);
+    for (int round = 0; round < 3; round++) {
+        for (int n = 0; n < 20; n++) {
+            assert_string_equal(after(p, 1, CITY(n)), !round && n < 2 ? "" : AIRPORT(n));
+            (void)after(p, 1, AIRPORT(n));
+        }
+    }
+    predictor_observe(p, &(sighting){{1, 0}, {1, 1}, span_of("sparql"), span_of(CITY(0)), true});
+    assert_false(predictor_has_guess(p));
+    predictor_free(p);
+}
+
 TEST(each_client_has_its_own_sequence_and_record)
 {
     predictor *p = predictor_new(STORE_ENDPOINT);
@@ -252,9 +284,11 @@ int main(void)
         CASE(a_template_leaves_out_constants_prefixes_and_names),
         CASE(a_constant_stays_one_term),
         CASE(patterns_are_matched_by_the_distance_of_their_parts),
+        CASE(the_effort_on_distances_is_bounded),
         CASE(the_matching_is_the_cheapest),
         CASE(clusters_have_templates_and_central_subjects),
         CASE(it_learns_what_follows_and_stops_when_that_ends),
+        CASE(a_query_is_guessed_again_once_answers_have_gone),
         CASE(each_client_has_its_own_sequence_and_record),
         CASE(it_turns_pages),
         CASE(a_subject_is_fetched_for_an_endpoint_while_that_pays),
