@@ -25,7 +25,8 @@ leaky_env = test_env + {
 }
 no_plugin_env = test_env + {'REDLAND_MODULE_PATH': meson.current_build_dir()}
 
-foreach name : ['adaptive', 'compare', 'key', 'predictor', 'ranking', 'remote', 'result', 'store']
+foreach name : ['adaptive', 'choice', 'compare', 'key', 'predictor', 'ranking', 'remote', 'result',
+    'store']
   test(name, executable(name, 'unit' / name + '.c', dependencies: from_inside + [cmocka]),
     suite: 'unit', env: no_plugin_env, timeout: 300)
 endforeach
@@ -56,7 +57,7 @@ foreach name, suite : {'command': 'outside', 'programs': 'outside', 'install': '
   endif
 endforeach
 
-foreach name : ['endpoint', 'mirrors', 'prefetch']
+foreach name : ['endpoint', 'mirrors', 'prefetch', 'stream']
   test(name + '-outside', python, args: files('outside' / name + '.py'), suite: 'outside',
     env: leaky_env + {'RDFCACHE_SANITIZED': get_option('b_sanitize') == 'none' ? '' : 'yes'},
     depends: [plugin, command], timeout: 300)
@@ -148,7 +149,8 @@ foreach name, fault : {
 endforeach
 
 executable('benchmarks', 'bench/bsbm.c', 'bench/checking.c', 'bench/main.c', 'bench/ranking.c',
-  'bench/maintenance.c', 'bench/prefetch.c', 'bench/scale.c', dependencies: from_outside + [maths],
+  'bench/maintenance.c', 'bench/prefetch.c', 'bench/scale.c', 'bench/stream.c',
+  dependencies: from_outside + [maths],
   objects: core.extract_objects('schedule/adaptive.c', 'schedule/prior.c', 'schedule/ranking.c',
     'schedule/track.c'))
 

@@ -1,5 +1,5 @@
-/// Replays a trace of changes through the refresh policies, or a log through the predictor, with
-/// no store and no clock.
+/// Replays a trace of changes through the refresh policies, a log through the predictor, or a
+/// stream through its policies, with no store.
 ///
 /// A report is a JSON text in `*json`, which the caller releases with `rdfcache_free`.
 /// It is NULL unless the call returns RDFCACHE_OK. Later versions may add members.
@@ -52,6 +52,18 @@ typedef struct {
 /// and time between any two queries. Returns RDFCACHE_INVALID for an empty log or a NULL text.
 RDFCACHE_API rdfcache_status rdfcache_simulate_prefetch(const rdfcache_logged_query *log,
                                                         size_t count, char **json);
+
+typedef struct {
+    const char *policy; ///< one of <rdfcache/stream.h>, or RDFCACHE_CLAIRVOYANT; NULL is ibm
+    const char *setup;  ///< gao, gao-aggregate or dehghanzadeh; NULL is gao
+    uint64_t seed;
+    uint32_t budget; ///< requests a slide
+    int learns;      ///< if 0, the policy is told when each element changes
+} rdfcache_stream_trial;
+
+/// Runs a paper's synthetic stream. Returns RDFCACHE_INVALID for an unknown name.
+RDFCACHE_API rdfcache_status rdfcache_simulate_stream(const rdfcache_stream_trial *trial,
+                                                      char **json);
 
 #ifdef __cplusplus
 }

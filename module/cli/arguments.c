@@ -1,5 +1,6 @@
 #include "cli/cli.h"
 
+#include <errno.h>
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,8 +34,13 @@ static const struct {
     [FLAG_ENTRIES] = {TAKES_SIMULATION, 0, "entries", "N", "eviction: the cache's size (1200)"},
     [FLAG_POLICY] = {TAKES_SIMULATION, 0, "policy", "NAME", "only this policy"},
     [FLAG_COSTS] = {TAKES_SIMULATION, 0, "costs", "KIND", "eviction: only equal or skewed"},
-    [FLAG_BUDGET] = {TAKES_SIMULATION, 0, "budget", "COST", "refresh: what a slot may spend"},
+    [FLAG_BUDGET] = {TAKES_SIMULATION, 0, "budget", "COST", "for a slot or a slide"},
     [FLAG_SLOTS] = {TAKES_SIMULATION, 0, "slots", "N", "refresh: the length (to the last change)"},
+    [FLAG_SEED] = {TAKES_SIMULATION, 0, "seed", "N", "stream: which random data (1)"},
+    [FLAG_SETUP] = {TAKES_SIMULATION, 0, "setup", "NAME",
+                    "stream: gao, gao-aggregate or dehghanzadeh"},
+    [FLAG_INTERVALS] = {TAKES_SIMULATION, 0, "intervals", "HOW",
+                        "stream: known (the default) or learnt"},
     [FLAG_SLOT_BUDGET] = {TAKES_UPKEEP, 0, "budget", "BUDGET",
                           "for each slot: 200ms, '5 requests'"},
     [FLAG_REFRESH_POLICY] = {TAKES_UPKEEP, 0, "policy", "NAME",
@@ -69,6 +75,14 @@ static const struct {
     [FLAG_WARM_COUNT] = {TAKES_LOG, 0, "count", "N", "run only the N most valuable queries"},
     [FLAG_WARM_LIMIT] = {TAKES_LOG, 0, "time-limit", "TIME", "for each query (30s)"},
     [FLAG_NO_BAR] = {TAKES_LOG, 'q', "quiet", NULL, "show no progress bar"},
+    [FLAG_SLIDE_BUDGET] = {TAKES_STREAM, 0, "budget", "N", "requests a slide (10), or unlimited"},
+    [FLAG_SLIDE_POLICY] = {TAKES_STREAM, 0, "policy", "NAME",
+                           "none, random, lru, wbm, sbm, ibm or fba"},
+    [FLAG_LATENESS] = {TAKES_STREAM, 0, "lateness", "TIME",
+                       "how long a slide waits for stragglers (0)"},
+    [FLAG_FRESHNESS] = {TAKES_STREAM, 0, "freshness", "SHARE", "alert when a slide is less fresh"},
+    [FLAG_LATENCY] = {TAKES_STREAM, 0, "latency", "TIME",
+                      "end a slide's requests in time, or alert"},
     [FLAG_CLUSTERS] = {TAKES_LIST, 0, "clusters", NULL, "group the latest queries by their shape"},
     [FLAG_INDEXES] = {TAKES_SQL, 0, "indexes", NULL, "install: add indexes to Redland's tables"},
     [FLAG_PRINT] = {TAKES_SQL, 0, "print", NULL, "print the SQL, and do not connect"},
@@ -89,6 +103,19 @@ void arguments_print_help(unsigned groups)
         width += printf("--%s %s", flags[i].name, flags[i].value ? flags[i].value : "");
         printf("%*s%s\n", 29 - width, "", flags[i].help);
     }
+}
+
+bool read_whole_number(const arguments *args, flag which, uint64_t most, uint64_t *out)
+{
+    const char *text = args->values[which];
+    if (!text)
+        return true;
+    errno = 0;
+    *out = strtoull(text, NULL, 10);
+    if (!*text || text[strspn(text, "0123456789")] || errno || *out > most)
+        return COMPLAIN(false, "--%s '%s' is not a whole number from 0 to %llu", flags[which].name,
+                        text, (unsigned long long)most);
+    return true;
 }
 
 static int code_of(int i)
@@ -119,9 +146,11 @@ static exit_code take_operands(unsigned groups, arguments *out)
     if ((groups & TAKES_DOCUMENT) && out->file_count)
         return COMPLAIN(EXIT_MISUSE,
                         "a mirror needs a store that lasts; give --backend and --name");
-    for (; out->values[FLAG_DATA] && out->operand_count; out->operand_count--)
+    for (; out->values[FLAG_DATA] && out->operand_count && !(groups & TAKES_STREAM);
+         out->operand_count--)
         out->files[out->file_count++] = (data_file){*out->operands++, false};
-    if (out->operand_count && !(groups & (TAKES_SIMULATION | TAKES_DOCUMENT | TAKES_SQL)))
+    if (out->operand_count &&
+        !(groups & (TAKES_SIMULATION | TAKES_DOCUMENT | TAKES_SQL | TAKES_STREAM)))
         return COMPLAIN(EXIT_MISUSE, "'%s' is not expected here", out->operands[0]);
     if (out->file_count && (out->values[FLAG_BACKEND] || out->values[FLAG_NAME]))
         return COMPLAIN(EXIT_MISUSE, "give data files or --backend and --name, not both");

@@ -36,6 +36,9 @@ typedef enum {
     FLAG_COSTS,
     FLAG_BUDGET,
     FLAG_SLOTS,
+    FLAG_SEED,
+    FLAG_SETUP,
+    FLAG_INTERVALS,
     FLAG_SLOT_BUDGET,
     FLAG_REFRESH_POLICY,
     FLAG_INTERVAL,
@@ -60,6 +63,11 @@ typedef enum {
     FLAG_WARM_COUNT,
     FLAG_WARM_LIMIT,
     FLAG_NO_BAR,
+    FLAG_SLIDE_BUDGET,
+    FLAG_SLIDE_POLICY,
+    FLAG_LATENESS,
+    FLAG_FRESHNESS,
+    FLAG_LATENCY,
     FLAG_CLUSTERS,
     FLAG_INDEXES,
     FLAG_PRINT,
@@ -84,6 +92,7 @@ enum {
     TAKES_SQL = 2048, ///< the store is named, but not opened
     TAKES_LOG = 4096,
     TAKES_LIST = 8192,
+    TAKES_STREAM = 16384,
     NEEDS_STORE =
         TAKES_LOG | TAKES_SQL | TAKES_SERVER | TAKES_QUERY | TAKES_UPKEEP | TAKES_DOCUMENT,
 };
@@ -106,6 +115,9 @@ typedef struct {
 /// `argv[0]` is the subcommand. The caller frees `out->files`.
 exit_code arguments_parse(int argc, char **argv, unsigned groups, arguments *out);
 void arguments_print_help(unsigned groups);
+
+/// Leaves `out` alone if the flag is not given. False, with the cause said, for a bad value.
+bool read_whole_number(const arguments *args, flag which, uint64_t most, uint64_t *out);
 
 static inline bool names_a_store(const arguments *args)
 {
@@ -135,6 +147,9 @@ typedef struct {
 exit_code workspace_open(workspace *w, const arguments *args);
 void workspace_close(workspace *w);
 
+/// Has Redland's messages printed, as they are once it is open.
+void workspace_take_log(workspace *w);
+
 exit_code load_data(workspace *w, const data_file *file);
 
 /// Whether the file holds named graphs, going by its name or by --format.
@@ -157,6 +172,7 @@ exit_code run_mirror(workspace *w);
 exit_code run_watch(workspace *w);
 exit_code run_serve(workspace *w);
 exit_code run_warm(workspace *w);
+exit_code run_stream(workspace *w);
 exit_code run_sql(workspace *w);
 exit_code run_simulate(const arguments *args);
 

@@ -104,11 +104,13 @@ static const subcommand subcommands[] = {
      TAKES_STORE | TAKES_DOCUMENT, run_mirror},
     {"warm", "LOG STORE", "fill the cache from a log or a folder of queries",
      TAKES_STORE | TAKES_LOG | TAKES_JSON, run_warm},
+    {"stream", "QUERY [EVENTS] [STORE]", "join a sliding window with a store or an endpoint",
+     TAKES_STORE | TAKES_STREAM, run_stream},
     {"serve", "STORE", "answer SPARQL over HTTP", TAKES_STORE | TAKES_SERVER | TAKES_UPKEEP,
      run_serve},
     {"sql", "ACTION STORE", "install, status or uninstall: triggers for outside writes",
      TAKES_STORE | TAKES_SQL | TAKES_JSON, run_sql},
-    {"simulate", "KIND TRACE", "replay a trace: refresh, eviction or prefetch",
+    {"simulate", "KIND [TRACE]", "try the policies: refresh, eviction, prefetch or stream",
      TAKES_SIMULATION | TAKES_JSON, run_simulation},
 };
 
@@ -137,8 +139,9 @@ static exit_code run(const subcommand *command, const arguments *args)
     if ((command->groups & NEEDS_STORE) && !names_a_store(args))
         return COMPLAIN(EXIT_MISUSE, "no store is given. %s", store_help);
     workspace w = {.args = args};
-    // The server opens its own, once it has checked its flags.
-    bool opens = (command->groups & TAKES_STORE) && !(command->groups & TAKES_SERVER);
+    // The server and a stream open their own, once they have checked their flags.
+    bool opens =
+        (command->groups & TAKES_STORE) && !(command->groups & (TAKES_SERVER | TAKES_STREAM));
     exit_code code = opens ? workspace_open(&w, args) : EXIT_OK;
     if (!code)
         code = command->run(&w);

@@ -33,6 +33,11 @@ static int on_log(void *data, librdf_log_message *message)
     return 1;
 }
 
+void workspace_take_log(workspace *w)
+{
+    librdf_world_set_logger(w->world, w, on_log);
+}
+
 static bool set_option(librdf_hash *options, const char *name, const char *value)
 {
     if (!value)
@@ -171,7 +176,7 @@ exit_code workspace_open(workspace *w, const arguments *args)
     w->world = librdf_new_world();
     if (!w->world)
         return COMPLAIN(EXIT_FAILED, "out of memory");
-    librdf_world_set_logger(w->world, w, on_log);
+    workspace_take_log(w);
     librdf_world_open(w->world);
     w->options = librdf_new_hash_from_string(w->world, NULL, given);
     exit_code code = w->options && !rdfcache_register(w->world)

@@ -2,28 +2,12 @@
 
 #include "base/clock.h"
 #include "redland/report.h"
+#include "result/public.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
-
-static const char *text_or_null(span text)
-{
-    return text.size ? text.data : NULL;
-}
-
-static rdfcache_term public_term(const term *value)
-{
-    static const librdf_node_type types[] = {[TERM_NONE] = LIBRDF_NODE_TYPE_UNKNOWN,
-                                             [TERM_URI] = LIBRDF_NODE_TYPE_RESOURCE,
-                                             [TERM_LITERAL] = LIBRDF_NODE_TYPE_LITERAL,
-                                             [TERM_BLANK] = LIBRDF_NODE_TYPE_BLANK};
-    if (value->kind == TERM_NONE || value->kind > TERM_BLANK)
-        return (rdfcache_term){LIBRDF_NODE_TYPE_UNKNOWN, NULL, NULL, NULL};
-    return (rdfcache_term){types[value->kind], value->text.size ? value->text.data : "",
-                           text_or_null(value->language), text_or_null(value->datatype)};
-}
 
 static const char *name_of(const grid *g, size_t column)
 {
@@ -49,24 +33,6 @@ static void add_names(const grid *g, buffer *names)
     }
 }
 
-/// As in SPARQL's JSON results.
-static json_t *term_json(const term *value)
-{
-    json_t *out = json_pack("{ss so}", "type",
-                            value->kind == TERM_URI     ? "uri"
-                            : value->kind == TERM_BLANK ? "bnode"
-                                                        : "literal",
-                            "value", report_text(value->text));
-    if ((value->language.size &&
-         json_object_set_new(out, "xml:lang", report_text(value->language))) ||
-        (value->datatype.size &&
-         json_object_set_new(out, "datatype", report_text(value->datatype)))) {
-        json_decref(out);
-        return NULL;
-    }
-    return out;
-}
-
 /// The listed rows of one result, in both forms.
 typedef struct {
     size_t count;
@@ -88,7 +54,7 @@ static bool list_rows(const grid *g, const buffer *rows, const buffer *names, ro
         for (size_t i = 0; is_whole && i < g->summary.columns; i++) {
             out->terms[r * columns + find_name(names, name_of(g, i))] = public_term(&row[i]);
             is_whole = row[i].kind == TERM_NONE ||
-                       json_object_set_new(object, name_of(g, i), term_json(&row[i])) == 0;
+                       json_object_set_new(object, name_of(g, i), report_term(&row[i])) == 0;
         }
     }
     return is_whole;

@@ -172,3 +172,20 @@ rdfcache_status report_line(json_t *report, char **json)
 {
     return dump(report, RDFCACHE_OK, JSON_COMPACT, json);
 }
+
+json_t *report_term(const term *value)
+{
+    json_t *out = json_pack("{ss so}", "type",
+                            value->kind == TERM_URI     ? "uri"
+                            : value->kind == TERM_BLANK ? "bnode"
+                                                        : "literal",
+                            "value", report_text(value->text));
+    if ((value->language.size &&
+         json_object_set_new(out, "xml:lang", report_text(value->language))) ||
+        (value->datatype.size &&
+         json_object_set_new(out, "datatype", report_text(value->datatype)))) {
+        json_decref(out);
+        return NULL;
+    }
+    return out;
+}

@@ -2,12 +2,16 @@
 #ifndef RDFCACHE_REDLAND_REPORT_H
 #define RDFCACHE_REDLAND_REPORT_H
 
+#include "query/term.h"
 #include "store/entries.h"
 
 #include <jansson.h>
 
 /// A string, with U+FFFD for bytes that are not UTF-8.
 json_t *report_text(span text);
+
+/// As in SPARQL's JSON results.
+json_t *report_term(const term *value);
 
 /// An array of strings: what these plans depend on.
 json_t *report_plans(span plans);

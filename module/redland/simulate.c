@@ -5,6 +5,7 @@
 #include "prefetch/replay.h"
 #include "redland/report.h"
 #include "schedule/simulation.h"
+#include "stream/simulation.h"
 
 #include <math.h>
 #include <strings.h>
@@ -88,5 +89,27 @@ rdfcache_status rdfcache_simulate_prefetch(const rdfcache_logged_query *log, siz
                                (double)o.hits_without / (double)count, "prefetches",
                                (json_int_t)o.prefetches, "prefetches_used", (json_int_t)o.used,
                                "extra_requests", (json_int_t)(o.prefetches - o.used));
+    return report_finish(report, status, json);
+}
+
+rdfcache_status rdfcache_simulate_stream(const rdfcache_stream_trial *trial, char **json)
+{
+    if (json)
+        *json = NULL;
+    if (!json || !trial)
+        return RDFCACHE_INVALID;
+    rdfcache_stream_trial t = *trial;
+    t.policy = t.policy ? t.policy : "ibm";
+    t.setup = t.setup ? t.setup : "gao";
+    stream_outcome o;
+    rdfcache_status status = simulate_stream(&t, &o);
+    if (status)
+        return status;
+    json_t *report = json_pack(
+        "{ss ss sf sf sI sI sI sI sI sI}", "policy", t.policy, "setup", t.setup, "freshness",
+        o.freshness, "estimated_freshness", o.estimated, "slides", (json_int_t)o.slides, "budget",
+        (json_int_t)o.budget, "keys_a_slide", (json_int_t)lround(o.candidates), "requests",
+        (json_int_t)o.requests, "most_requests", (json_int_t)o.most_requests, "choosing_ns",
+        (json_int_t)(o.choosing / o.slides));
     return report_finish(report, status, json);
 }

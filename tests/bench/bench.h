@@ -33,5 +33,6 @@ void bench_scale(void);
 void bench_maintenance(void);
 void bench_ranking(void);
 void bench_prefetch(void);
+void bench_stream(void);
 
 #endif

@@ -46,7 +46,8 @@ int main(int argc, char **argv)
     } parts[] = {{"reads", bench_reads},         {"writes", bench_writes},
                  {"precision", bench_precision}, {"checking", bench_checking},
                  {"scale", bench_scale},         {"ranking", bench_ranking},
-                 {"prefetch", bench_prefetch},   {"maintenance", bench_maintenance}};
+                 {"prefetch", bench_prefetch},   {"maintenance", bench_maintenance},
+                 {"stream", bench_stream}};
     int ran = 0;
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         bool is_chosen = argc == 1;

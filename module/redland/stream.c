@@ -1,0 +1,142 @@
+// <rdfcache/stream.h>
+
+#include "redland/api.h"
+#include "redland/evaluate.h"
+#include "redland/report.h"
+#include "result/public.h"
+#include "stream/engine.h"
+
+#include <stdlib.h>
+
+static rdfcache_status leave(cache *c, rdfcache_status status, const problem *why)
+{
+    if (status)
+        cache_log(c->world, LIBRDF_LOG_ERROR, "%s", why->text);
+    return api_leave(c, status);
+}
+
+rdfcache_status rdfcache_stream_open(librdf_model *background, const char *query,
+                                     const rdfcache_stream_settings *settings,
+                                     rdfcache_slide_listener listener, void *data,
+                                     rdfcache_stream **stream)
+{
+    cache *c;
+    if (stream)
+        *stream = NULL;
+    rdfcache_status status = api_enter(background, query && listener && stream, &c);
+    if (status || !stream)
+        return status;
+    rdfcache_stream *s = malloc(sizeof *s);
+    if (!s)
+        return RDFCACHE_NO_MEMORY;
+    *s = (rdfcache_stream){.cache = c, .listener = listener, .data = data};
+    s->settings = settings ? *settings : s->settings;
+    problem why;
+    if ((status = engine_open(s, query, evaluate, &why)))
+        rdfcache_stream_free(s);
+    else
+        *stream = s;
+    return leave(c, status, &why);
+}
+
+rdfcache_status rdfcache_stream_service(const char *query, char **iri)
+{
+    if (iri)
+        *iri = NULL;
+    if (!query || !iri)
+        return RDFCACHE_INVALID;
+    rsp_query read = {0};
+    rdfcache_status status = rsp_read(query, &read, &(problem){""});
+    if (!status && !read.service.size)
+        status = RDFCACHE_NOT_FOUND;
+    if (!status && !(*iri = strdup(read.service.data)))
+        status = RDFCACHE_NO_MEMORY;
+    rsp_free(&read);
+    return status;
+}
+
+static bool may_enter(const rdfcache_stream *s, uint64_t time)
+{
+    return s && !s->is_sliding && time <= INT64_MAX;
+}
+
+rdfcache_status rdfcache_stream_push(rdfcache_stream *stream, uint64_t time,
+                                     librdf_statement *triple)
+{
+    if (!may_enter(stream, time) || !triple || !librdf_statement_is_complete(triple))
+        return RDFCACHE_INVALID;
+    problem why;
+    uint64_t lateness = stream->settings.lateness;
+    rdfcache_status status =
+        window_add(&stream->window, time, triple)
+            ? engine_advance(stream, time > lateness ? time - lateness : 0, &why)
+            : FAIL_NO_MEMORY(&why);
+    return leave(stream->cache, status, &why);
+}
+
+static rdfcache_status advance(rdfcache_stream *s, uint64_t time)
+{
+    problem why;
+    return leave(s->cache, engine_advance(s, time + 1, &why), &why);
+}
+
+rdfcache_status rdfcache_stream_advance(rdfcache_stream *stream, uint64_t time)
+{
+    return may_enter(stream, time) ? advance(stream, time) : RDFCACHE_INVALID;
+}
+
+rdfcache_status rdfcache_stream_finish(rdfcache_stream *stream)
+{
+    return may_enter(stream, 0)
+               ? advance(stream, window_slide_of(&stream->window, stream->window.newest))
+               : RDFCACHE_INVALID;
+}
+
+void rdfcache_stream_free(rdfcache_stream *stream)
+{
+    if (stream)
+        engine_free(stream);
+    free(stream);
+}
+
+static json_t *report_row(const rdfcache_slide *slide, const rdfcache_term *row)
+{
+    json_t *out = json_object();
+    for (size_t i = 0; out && i < slide->columns; i++) {
+        term value = term_of_public(&row[i]);
+        if (row[i].value && json_object_set_new(out, slide->names[i], report_term(&value))) {
+            json_decref(out);
+            out = NULL;
+        }
+    }
+    return out;
+}
+
+rdfcache_status rdfcache_slide_json(const rdfcache_slide *slide, char **json)
+{
+    if (json)
+        *json = NULL;
+    if (!slide || !json)
+        return RDFCACHE_INVALID;
+    json_t *names = json_array(), *rows = json_array(), *alerts = json_array();
+    int failed = 0;
+    for (size_t i = 0; i < slide->columns; i++)
+        failed |= json_array_append_new(names, report_text(span_of(slide->names[i])));
+    for (size_t i = 0; i < slide->row_count; i++)
+        failed |= json_array_append_new(rows, report_row(slide, slide->rows + i * slide->columns));
+    if (slide->alerts & RDFCACHE_ALERT_FRESHNESS)
+        failed |= json_array_append_new(alerts, json_string("freshness"));
+    if (slide->alerts & RDFCACHE_ALERT_LATENCY)
+        failed |= json_array_append_new(alerts, json_string("latency"));
+    json_t *report = json_pack(
+        "{sI sf sf sI sI sb so sI sI ss so so}", "time_ms", (json_int_t)(slide->time / MILLISECOND),
+        "freshness", slide->freshness, "latency_ms", (double)slide->latency / (double)MILLISECOND,
+        "requests", (json_int_t)slide->requests, "missing", (json_int_t)slide->missing, "stale",
+        slide->failure != NULL, "alerts", alerts, "late", (json_int_t)slide->late, "out_of_order",
+        (json_int_t)slide->out_of_order, "policy", slide->policy, "vars", names, "rows", rows);
+    if (failed) {
+        json_decref(report);
+        report = NULL;
+    }
+    return report_line(report, json);
+}

@@ -1,0 +1,287 @@
+#include "stream/choice.h"
+
+#include "base/dice.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <strings.h>
+
+typedef struct {
+    size_t stays, edges;
+} group_end;
+
+typedef struct {
+    const stay *stays;
+    const edge *edges;
+    size_t stay_count, edge_count;
+} group;
+
+void join_graph_end_group(join_graph *g)
+{
+    group_end end = {g->stays.size / sizeof(stay), g->edges.size / sizeof(edge)};
+    buffer_add(&g->group_ends, &end, sizeof end);
+}
+
+void join_graph_clear(join_graph *g)
+{
+    buffer_clear(&g->outlooks);
+    buffer_clear(&g->stays);
+    buffer_clear(&g->edges);
+    buffer_clear(&g->group_ends);
+}
+
+void join_graph_free(join_graph *doomed)
+{
+    buffer_free(&doomed->outlooks);
+    buffer_free(&doomed->stays);
+    buffer_free(&doomed->edges);
+    buffer_free(&doomed->group_ends);
+}
+
+static bool is_whole(const join_graph *g)
+{
+    return !g->outlooks.failed && !g->stays.failed && !g->edges.failed && !g->group_ends.failed;
+}
+
+static bool group_at(const join_graph *g, size_t index, group *out)
+{
+    const group_end *ends = (const group_end *)g->group_ends.data;
+    if (index >= g->group_ends.size / sizeof *ends)
+        return false;
+    group_end from = index ? ends[index - 1] : (group_end){0, 0};
+    *out = (group){.stay_count = ends[index].stays - from.stays,
+                   .edge_count = ends[index].edges - from.edges};
+    out->stays = out->stay_count ? (const stay *)g->stays.data + from.stays : NULL;
+    out->edges = out->edge_count ? (const edge *)g->edges.data + from.edges : NULL;
+    return true;
+}
+
+static size_t element_count(const join_graph *g)
+{
+    return g->outlooks.size / sizeof(outlook);
+}
+
+static const outlook *outlook_at(const join_graph *g, size_t element)
+{
+    return (const outlook *)g->outlooks.data + element;
+}
+
+outlook outlook_of_schedule(bool is_stale, double age, double next, double period)
+{
+    return (outlook){is_stale, ceil(next), age, next, period};
+}
+
+static bool is_possibly_stale(const outlook *o)
+{
+    return o->stale >= 0.5;
+}
+
+// Each of these gives an element's score, from its score so far and one more edge.
+
+static double by_nothing(double score, const group *from, const edge *to, const outlook *o)
+{
+    (void)score, (void)from, (void)to;
+    return is_possibly_stale(o);
+}
+
+static double by_age(double score, const group *from, const edge *to, const outlook *o)
+{
+    return by_nothing(score, from, to, o) + 1 - 1 / (1 + o->age);
+}
+
+static double by_window(double score, const group *from, const edge *to, const outlook *o)
+{
+    (void)to;
+    for (size_t i = 0; i < from->stay_count; i++)
+        score = fmax(score, o->stale * fmin(from->stays[i].slides, o->lasts));
+    return score;
+}
+
+static double by_impact(double score, const group *from, const edge *to, const outlook *o)
+{
+    for (size_t i = 0; i < from->stay_count; i++)
+        score += o->stale * to->rows * from->stays[i].rows * fmin(from->stays[i].slides, o->lasts);
+    return score;
+}
+
+static double by_selectivity(double score, const group *from, const edge *to, const outlook *o)
+{
+    return by_impact(score, from, to, &(outlook){.stale = o->stale, .lasts = 1});
+}
+
+struct stream_policy {
+    const char *name;
+    double (*score)(double score, const group *from, const edge *to, const outlook *o);
+    bool never_refreshes, completes_groups, looks_ahead, saves;
+};
+
+static const stream_policy policies[] = {
+    {"none", by_selectivity, .never_refreshes = true},
+    {"random", .score = by_nothing},
+    {"lru", .score = by_age},
+    {"wbm", .score = by_window},
+    {"sbm", by_selectivity, .completes_groups = true},
+    {"ibm", by_impact, .completes_groups = true, .looks_ahead = true},
+    {"fba", by_impact, .completes_groups = true, .looks_ahead = true, .saves = true},
+};
+
+const stream_policy *stream_policy_find(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(policies); i++)
+        if (strcasecmp(name, policies[i].name) == 0)
+            return &policies[i];
+    return NULL;
+}
+
+const char *stream_policy_name(const stream_policy *policy)
+{
+    return policy->name;
+}
+
+typedef struct {
+    double score, luck;
+    uint32_t element;
+    bool is_proposed, is_new;
+} ranked;
+
+static int best_first(const void *left, const void *right)
+{
+    const ranked *a = left, *b = right;
+    if (a->is_proposed != b->is_proposed || a->is_new != b->is_new)
+        return (2 * b->is_proposed + b->is_new) - (2 * a->is_proposed + a->is_new);
+    if (a->score != b->score)
+        return a->score < b->score ? 1 : -1;
+    return (a->luck < b->luck) - (a->luck > b->luck);
+}
+
+/// As it will be in `slides`, if it is kept fresh until then. Without a schedule, as it is now.
+static outlook outlook_later(const outlook *now, size_t slides)
+{
+    if (!slides || now->period <= 0)
+        return *now;
+    double past = (double)slides - now->next;
+    double since = past < 0 ? INFINITY : fmod(past, now->period);
+    return outlook_of_schedule(since < 1, 1, past < 0 ? -past : now->period - since, now->period);
+}
+
+/// `all` is zeroed. A later slide's window is taken to be like this one.
+static void score_all(const chooser *c, const join_graph *g, size_t slides, ranked *all)
+{
+    group each;
+    for (size_t i = 0; group_at(g, i, &each); i++) {
+        for (size_t e = 0; e < each.edge_count; e++) {
+            ranked *r = &all[each.edges[e].element];
+            outlook o = outlook_later(outlook_at(g, each.edges[e].element), slides);
+            r->element = each.edges[e].element;
+            r->is_new = isinf(o.age);
+            r->is_proposed = o.stale > 0 && (r->is_new || !c->policy->never_refreshes);
+            r->score = c->policy->score(r->score, &each, &each.edges[e], &o);
+        }
+    }
+}
+
+static uint64_t span_of_saving(const chooser *c)
+{
+    return (uint64_t)fmin(16, fmax(4, c->horizon));
+}
+
+/// Ranks what this slide and the rest of its span could refresh, and counts this slide's part of
+/// what the span can pay for. Equals are dealt out among the slides in turn.
+uint64_t chooser_allowance(const chooser *c, const join_graph *g)
+{
+    size_t count = element_count(g), ahead = span_of_saving(c) - c->slides % span_of_saving(c);
+    uint64_t most = c->budget + c->saved, mine = 0;
+    bool plans = c->policy->saves && ahead > 1 && c->budget < count && is_whole(g);
+    ranked *all = plans ? calloc(count * ahead, sizeof *all) : NULL;
+    if (!all)
+        return most;
+    for (size_t slide = 0; slide < ahead; slide++)
+        score_all(c, g, slide, all + slide * count);
+    for (size_t i = 0; i < count * ahead; i++) {
+        all[i].is_new &= i < count;
+        all[i].luck = -(double)(i % count * ahead + i / count);
+        all[i].element = (uint32_t)(i / count);
+    }
+    qsort(all, count * ahead, sizeof *all, best_first);
+    uint64_t funds = c->saved + c->budget * ahead;
+    for (size_t i = 0; i < funds && i < count * ahead; i++)
+        mine += all[i].element == 0 || !all[i].is_proposed;
+    free(all);
+    return mine < most ? mine : most;
+}
+
+void chooser_end_slide(chooser *c, uint64_t spent)
+{
+    bool goes_on = ++c->slides % span_of_saving(c) && c->policy->saves;
+    c->saved = goes_on ? c->saved + c->budget - spent : 0;
+}
+
+static void take(ranked *r, buffer *chosen)
+{
+    buffer_add(chosen, &r->element, sizeof r->element);
+    r->is_proposed = false;
+}
+
+static bool is_needed(const join_graph *g, const ranked *all, const edge *to)
+{
+    return all[to->element].is_proposed && is_possibly_stale(outlook_at(g, to->element));
+}
+
+/// The group that the fewest requests make fresh; of equals, the one that would stay so longest.
+static bool find_cheapest(chooser *c, const join_graph *g, const ranked *all, group *best)
+{
+    ranked top = {0};
+    group each;
+    for (size_t i = 0; group_at(g, i, &each); i++) {
+        double cost = 0, lasts = 0;
+        for (size_t s = 0; s < each.stay_count; s++)
+            lasts = fmax(lasts, each.stays[s].slides);
+        for (size_t e = 0; e < each.edge_count; e++) {
+            const outlook *o = outlook_at(g, each.edges[e].element);
+            cost += is_needed(g, all, &each.edges[e]);
+            lasts = fmin(lasts, o->lasts);
+        }
+        double luck = (c->policy->looks_ahead ? ceil(lasts) : 0) + dice_roll(&c->seed);
+        ranked r = {.score = -cost, .luck = luck, .is_proposed = cost > 0};
+        if (best_first(&r, &top) < 0 && r.is_proposed) {
+            top = r;
+            *best = each;
+        }
+    }
+    return top.is_proposed;
+}
+
+static void complete_groups(chooser *c, const join_graph *g, ranked *all, uint64_t *left,
+                            buffer *chosen)
+{
+    for (group best = {0}; *left && find_cheapest(c, g, all, &best);) {
+        for (size_t e = 0; *left && e < best.edge_count; e++) {
+            if (is_needed(g, all, &best.edges[e])) {
+                take(&all[best.edges[e].element], chosen);
+                --*left;
+            }
+        }
+    }
+}
+
+bool chooser_choose(chooser *c, const join_graph *g, uint64_t most, buffer *chosen)
+{
+    buffer_clear(chosen);
+    size_t count = element_count(g);
+    ranked *all = is_whole(g) ? calloc(count + 1, sizeof *all) : NULL;
+    if (!all)
+        return false;
+    score_all(c, g, 0, all);
+    bool has_new = false;
+    for (size_t i = 0; i < count; i++) {
+        all[i].luck = dice_roll(&c->seed);
+        has_new |= all[i].is_proposed && all[i].is_new;
+    }
+    if (g->is_aggregate && c->policy->completes_groups && !has_new && most < count)
+        complete_groups(c, g, all, &most, chosen);
+    qsort(all, count, sizeof *all, best_first);
+    for (size_t i = 0; i < most && all[i].is_proposed; i++)
+        take(&all[i], chosen);
+    free(all);
+    return !chosen->failed;
+}

@@ -1,0 +1,68 @@
+/// Chooses which elements of the view a slide refreshes, after Dehghanzadeh and others (WSJ, WBM)
+/// and Gao and others (SBM, IBM, FBA). Times are in steps of the window.
+#ifndef RDFCACHE_STREAM_CHOICE_H
+#define RDFCACHE_STREAM_CHOICE_H
+
+#include "base/buffer.h"
+
+/// What is known of an element, which is what one request fetches.
+typedef struct {
+    double stale;        ///< the chance that it is; at 0 it is never chosen
+    double lasts;        ///< for how many slides a refresh would keep it fresh, this one included
+    double age;          ///< infinite if it has never been fetched
+    double next, period; ///< until its next change, and between two; 0 unless they are known
+} outlook;
+
+/// So many of the window's rows stay for so many slides, this one included.
+typedef struct {
+    double rows, slides;
+} stay;
+
+typedef struct {
+    uint32_t element;
+    uint32_t rows; ///< of the group's solutions, how many depend on it
+} edge;
+
+/// The maintenance graph. A *group* is the window's rows that agree on the join variables. Only
+/// elements that an edge leads to are proposed. Zeroed, it is empty.
+typedef struct {
+    buffer outlooks, stays, edges;
+    buffer group_ends;
+    bool is_aggregate; ///< a group's answer is fresh only if all its elements are
+} join_graph;
+
+/// Makes a group of the stays and edges that were added since the last.
+void join_graph_end_group(join_graph *g);
+void join_graph_clear(join_graph *g);
+void join_graph_free(join_graph *doomed);
+
+/// For an element whose changes are known. `is_stale` if there was one since it was fetched.
+outlook outlook_of_schedule(bool is_stale, double age, double next, double period);
+
+typedef struct stream_policy stream_policy;
+
+/// NULL for an unknown name.
+const stream_policy *stream_policy_find(const char *name);
+
+const char *stream_policy_name(const stream_policy *policy);
+
+/// Set the first group, and zero the rest.
+typedef struct {
+    const stream_policy *policy;
+    uint32_t budget; ///< requests a slide
+    double horizon;  ///< the window's range
+    uint64_t seed;
+
+    uint64_t slides, saved;
+} chooser;
+
+/// How many requests this slide may make. Only `fba` gives other than the budget.
+uint64_t chooser_allowance(const chooser *c, const join_graph *g);
+
+/// Fills `chosen` with up to `most` elements as uint32_t, the best first. First fetches come before
+/// refreshes. False if memory ran out, here or in the graph.
+bool chooser_choose(chooser *c, const join_graph *g, uint64_t most, buffer *chosen);
+
+void chooser_end_slide(chooser *c, uint64_t spent);
+
+#endif

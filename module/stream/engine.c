@@ -1,0 +1,143 @@
+#include "stream/engine.h"
+
+#include <math.h>
+
+enum {
+    DEFAULT_BUDGET = 10
+};
+
+/// So that a query that cannot run is refused now, and not at its first slide. An endpoint may know
+/// functions that rasqal does not.
+static rdfcache_status try_out(rdfcache_stream *s, problem *why)
+{
+    const rsp_query *q = &s->query;
+    buffer service = {0};
+    buffer_printf(&service, "%sSELECT * WHERE {%s}", q->prologue.data, q->whole.text.data);
+    const char *texts[] = {q->window.data, q->aggregate.size ? q->aggregate.data : NULL,
+                           s->cache->endpoint ? NULL : buffer_text(&service)};
+    librdf_model *empty = service.failed ? NULL : plain_model(s->cache->world, false);
+    rdfcache_status status = empty ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
+    for (size_t i = 0; !status && i < COUNT_OF(texts); i++)
+        if (texts[i])
+            status = plain_select(s->cache->world, empty, q, texts[i], 0, &s->join.rows, why);
+    librdf_free_model(empty);
+    buffer_free(&service);
+    return status;
+}
+
+rdfcache_status engine_open(rdfcache_stream *s, const char *text, evaluator evaluate, problem *why)
+{
+    rsp_query *q = &s->query;
+    rdfcache_status status = rsp_read(text, q, why);
+    if (status)
+        return status;
+    const rdfcache_stream_settings *set = &s->settings;
+    const char *by_shape = q->link.text.size || q->aggregate.size ? "ibm" : "wbm";
+    double horizon = ceil((double)q->range / (double)q->step);
+    s->chooser = (chooser){.policy = stream_policy_find(set->policy ? set->policy : by_shape),
+                           .budget = set->budget ? set->budget : DEFAULT_BUDGET,
+                           .horizon = horizon};
+    if (!s->chooser.policy)
+        return FAIL(why, RDFCACHE_INVALID,
+                    "'%s' is not a policy; write none, random, lru, wbm, sbm, ibm or fba",
+                    set->policy);
+    if (!(set->least_freshness >= 0 && set->least_freshness <= 1))
+        return FAIL(why, RDFCACHE_INVALID, "the target for freshness is not from 0 to 1");
+    s->window = (window){.world = s->cache->world, .range = q->range, .step = q->step};
+    s->view = (local_view){.cache = s->cache, .evaluate = evaluate, .query = q, .horizon = horizon};
+    s->join.view = &s->view;
+    for (size_t i = 0; i < q->column_count; i++)
+        s->names[i] = q->names[q->columns[i]];
+    return try_out(s, why);
+}
+
+/// Returns whether the slide may make more requests.
+static bool fetch_chosen(rdfcache_stream *s, rdfcache_slide *slide, problem *failure)
+{
+    for (size_t i = 0; i < s->chosen.size / sizeof(uint32_t); i++) {
+        element *e = ((element **)s->join.elements.data)[((uint32_t *)s->chosen.data)[i]];
+        problem why = {""};
+        rdfcache_status status = local_view_fetch(&s->view, e, &slide->requests, &why);
+        if (status && status != RDFCACHE_INTERRUPTED && !slide->failure) {
+            problem_set(failure, "%s", why.text[0] ? why.text : rdfcache_strerror(status));
+            slide->failure = failure->text;
+        }
+        if (status == RDFCACHE_UNREACHABLE || stop_has_come(&s->cache->origin.stop))
+            return false;
+    }
+    return true;
+}
+
+/// What it fetches may lead to other elements, so it goes in rounds. False if memory ran out.
+static bool refresh_view(rdfcache_stream *s, rdfcache_slide *slide, problem *failure)
+{
+    const join_graph *graph = &s->join.graph;
+    bool is_whole = window_join_solve(&s->join);
+    uint64_t allowed = chooser_allowance(&s->chooser, graph);
+    for (bool goes_on = true; is_whole && goes_on && slide->requests < allowed;) {
+        is_whole = chooser_choose(&s->chooser, graph, allowed - slide->requests, &s->chosen);
+        if (!is_whole || !s->chosen.size)
+            break;
+        goes_on = fetch_chosen(s, slide, failure);
+        is_whole = window_join_solve(&s->join);
+    }
+    chooser_end_slide(&s->chooser, slide->requests);
+    return is_whole;
+}
+
+static rdfcache_status make_slide(rdfcache_stream *s, rdfcache_slide *slide, problem *failure,
+                                  problem *why)
+{
+    cache *c = s->cache;
+    const rsp_query *q = &s->query;
+    uint64_t began = clock_ns(), most = s->settings.most_latency;
+    if (!window_close(&s->window, slide->time))
+        return FAIL_NO_MEMORY(why);
+    rdfcache_status status = plain_select(c->world, s->window.model, q, q->window.data,
+                                          q->window_bound, &s->join.rows, why);
+    if (status)
+        return status;
+    local_view_begin(&s->view, 1 + slide->time / q->step);
+    uint64_t reserve = 2 * s->answering + most / 10;
+    stop outer = c->origin.stop;
+    c->origin.stop.deadline = most ? began + (most > reserve ? most - reserve : 0) : outer.deadline;
+    bool is_whole = window_join_group(&s->join) && refresh_view(s, slide, failure);
+    c->origin.stop = outer;
+    uint64_t fetched = clock_ns();
+    status = is_whole ? window_join_answer(&s->join, slide, why) : FAIL_NO_MEMORY(why);
+    s->answering = clock_ns() - fetched;
+    slide->latency = clock_ns() - began;
+    slide->alerts =
+        (slide->freshness < s->settings.least_freshness ? RDFCACHE_ALERT_FRESHNESS : 0) |
+        (most && slide->latency > most ? RDFCACHE_ALERT_LATENCY : 0);
+    return status;
+}
+
+rdfcache_status engine_advance(rdfcache_stream *s, uint64_t until, problem *why)
+{
+    rdfcache_status status = RDFCACHE_OK;
+    s->is_sliding = true;
+    for (uint64_t time; !status && window_find_due(&s->window, until, &time);) {
+        rdfcache_slide slide = {.time = time,
+                                .columns = s->query.column_count,
+                                .names = s->names,
+                                .late = s->window.late,
+                                .out_of_order = s->window.out_of_order,
+                                .policy = stream_policy_name(s->chooser.policy)};
+        problem failure;
+        if (!(status = make_slide(s, &slide, &failure, why)))
+            s->listener(s->data, &slide);
+        local_view_end(&s->view);
+    }
+    s->is_sliding = false;
+    return status;
+}
+
+void engine_free(rdfcache_stream *doomed)
+{
+    window_join_free(&doomed->join);
+    local_view_free(&doomed->view);
+    window_free(&doomed->window);
+    buffer_free(&doomed->chosen);
+    rsp_free(&doomed->query);
+}

@@ -1,0 +1,34 @@
+/// A continuous query as it runs: closes each slide, spends its budget, and tells the listener.
+#ifndef RDFCACHE_STREAM_ENGINE_H
+#define RDFCACHE_STREAM_ENGINE_H
+
+#include "stream/window.h"
+#include "stream/window_join.h"
+
+/// Set the first group, and zero the rest. It must stay where it is.
+struct rdfcache_stream {
+    cache *cache;
+    rdfcache_stream_settings settings;
+    rdfcache_slide_listener listener;
+    void *data;
+
+    rsp_query query;
+    const char *names[RSP_MAX_VARIABLES];
+    window window;
+    local_view view;
+    window_join join;
+    chooser chooser;
+    buffer chosen;
+    uint64_t answering; ///< how long the last slide took after its requests
+    bool is_sliding;
+};
+
+/// Free the stream whatever this returns.
+rdfcache_status engine_open(rdfcache_stream *s, const char *text, evaluator evaluate, problem *why);
+
+/// Closes the slides before `until`.
+rdfcache_status engine_advance(rdfcache_stream *s, uint64_t until, problem *why);
+
+void engine_free(rdfcache_stream *doomed);
+
+#endif

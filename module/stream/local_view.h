@@ -1,0 +1,66 @@
+/// The background as far as it has been fetched. Each element is an entry of the cache. Its rows
+/// are in memory too while the window needs them.
+#ifndef RDFCACHE_STREAM_LOCAL_VIEW_H
+#define RDFCACHE_STREAM_LOCAL_VIEW_H
+
+#include "result/grid.h"
+#include "schedule/job.h"
+#include "stream/rhythm.h"
+#include "stream/rsp.h"
+
+typedef struct {
+    digest id;
+    const rsp_part *part;
+    buffer request;
+
+    bool is_loaded;
+    buffer bytes, labels;
+    grid rows;
+    size_t row_count;
+    uint8_t column_of[RSP_MAX_VARIABLES];
+
+    digest answer;
+    bool is_dated;    ///< `answer` was right at `checked_at`
+    bool is_outdated; ///< as the cache knows
+    digest state;     ///< of the store, when the cache was last asked
+    rhythm rhythm;
+    uint64_t checked_at, needed_at, rests_until; ///< slides
+    unsigned failures;
+
+    // For the caller.
+    uint64_t round, group;
+    uint32_t index, edge;
+} element;
+
+/// Set the first line, and zero the rest.
+typedef struct {
+    cache *cache;
+    evaluator evaluate;
+    const rsp_query *query;
+    double horizon;
+
+    table elements;
+    uint64_t slide; ///< above 0
+    digest state;
+} local_view;
+
+void local_view_begin(local_view *v, uint64_t slide);
+
+/// Finds or adds the element for keys that can be written, with what the cache holds for it. That
+/// costs no request. NULL if memory ran out.
+element *local_view_find(local_view *v, const rsp_part *part, const term *const *values);
+
+outlook local_view_outlook(const local_view *v, const element *e);
+
+/// Asks the background. It adds to `requests`. An element that fails rests for a while.
+rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t *requests, problem *why);
+
+/// Lets go of what this slide has not needed.
+void local_view_end(local_view *v);
+
+void local_view_free(local_view *doomed);
+
+/// Of the keys among `values`, which has a pointer for each variable.
+digest digest_of_keys(variable_set keys, const term *const *values);
+
+#endif

@@ -1,0 +1,35 @@
+/// Joins a window's rows with the view, and gives the maintenance graph of that join.
+#ifndef RDFCACHE_STREAM_WINDOW_JOIN_H
+#define RDFCACHE_STREAM_WINDOW_JOIN_H
+
+#include "stream/local_view.h"
+#include "stream/plain.h"
+
+#include <rdfcache/stream.h>
+
+/// Set `view`, and zero the rest.
+typedef struct {
+    local_view *view;
+    row_table rows; ///< the window's
+    table groups;
+    buffer group_of; ///< a pointer for each row
+    uint64_t slide, round;
+
+    join_graph graph;
+    buffer elements; ///< a pointer for each of the graph's
+    buffer solutions, chances;
+    buffer answer;
+} window_join;
+
+/// Sorts `rows` into groups, at the view's slide. False if memory ran out, here and below.
+bool window_join_group(window_join *j);
+
+/// Makes the graph, and the solutions that the view has now.
+bool window_join_solve(window_join *j);
+
+/// After `window_join_solve`, sets the slide's rows, `freshness` and `missing`.
+rdfcache_status window_join_answer(window_join *j, rdfcache_slide *slide, problem *why);
+
+void window_join_free(window_join *doomed);
+
+#endif
