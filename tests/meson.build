@@ -32,7 +32,7 @@ foreach name : ['adaptive', 'choice', 'compare', 'key', 'predictor', 'ranking', 
 endforeach
 
 foreach name : ['eviction', 'faults', 'forest', 'maintenance', 'mirrors', 'mismatch', 'objects',
-    'prefetch', 'processes', 'results', 'storage', 'thread', 'watches']
+    'prefetch', 'processes', 'results', 'storage', 'stream', 'thread', 'watches']
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
       dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
         dependency('threads'), jansson]),

@@ -63,7 +63,8 @@ static bool may_enter(const rdfcache_stream *s, uint64_t time)
 rdfcache_status rdfcache_stream_push(rdfcache_stream *stream, uint64_t time,
                                      librdf_statement *triple)
 {
-    if (!may_enter(stream, time) || !triple || !librdf_statement_is_complete(triple))
+    if (!may_enter(stream, time) || !triple || !librdf_statement_is_complete(triple) ||
+        librdf_node_is_literal(triple->subject) || !librdf_node_is_resource(triple->predicate))
         return RDFCACHE_INVALID;
     problem why;
     uint64_t lateness = stream->settings.lateness;

@@ -15,7 +15,7 @@ static rdfcache_status try_out(rdfcache_stream *s, problem *why)
     buffer_printf(&service, "%sSELECT * WHERE {%s}", q->prologue.data, q->whole.text.data);
     const char *texts[] = {q->window.data, q->aggregate.size ? q->aggregate.data : NULL,
                            s->cache->endpoint ? NULL : buffer_text(&service)};
-    librdf_model *empty = service.failed ? NULL : plain_model(s->cache->world, false);
+    librdf_model *empty = service.failed ? NULL : plain_model(s->cache->world, PLAIN_INDEXED);
     rdfcache_status status = empty ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
     for (size_t i = 0; !status && i < COUNT_OF(texts); i++)
         if (texts[i])
@@ -43,7 +43,10 @@ rdfcache_status engine_open(rdfcache_stream *s, const char *text, evaluator eval
                     set->policy);
     if (!(set->least_freshness >= 0 && set->least_freshness <= 1))
         return FAIL(why, RDFCACHE_INVALID, "the target for freshness is not from 0 to 1");
-    s->window = (window){.world = s->cache->world, .range = q->range, .step = q->step};
+    s->window = (window){.world = s->cache->world,
+                         .range = q->range,
+                         .step = q->step,
+                         .kind = q->window_has_join ? PLAIN_INDEXED : PLAIN_SCANNED};
     s->view = (local_view){.cache = s->cache, .evaluate = evaluate, .query = q, .horizon = horizon};
     s->join.view = &s->view;
     for (size_t i = 0; i < q->column_count; i++)

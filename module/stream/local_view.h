@@ -32,7 +32,7 @@ typedef struct {
     uint32_t index, edge;
 } element;
 
-/// Set the first line, and zero the rest.
+/// Set the first group, and zero the rest.
 typedef struct {
     cache *cache;
     evaluator evaluate;

@@ -10,11 +10,12 @@ void row_table_free(row_table *doomed)
     buffer_free(&doomed->terms);
 }
 
-librdf_model *plain_model(librdf_world *world, bool is_exact)
+librdf_model *plain_model(librdf_world *world, plain_kind kind)
 {
-    librdf_storage *storage = is_exact
-                                  ? librdf_new_storage(world, "hashes", "", "hash-type='memory'")
-                                  : librdf_new_storage(world, "trees", NULL, NULL);
+    librdf_storage *storage =
+        kind == PLAIN_EXACT ? librdf_new_storage(world, "hashes", "", "hash-type='memory'")
+                            : librdf_new_storage(world, "trees", NULL,
+                                                 kind == PLAIN_SCANNED ? "index-spo='yes'" : NULL);
     librdf_model *model = storage ? librdf_new_model(world, storage, NULL) : NULL;
     librdf_free_storage(storage);
     return model;
@@ -81,7 +82,7 @@ static bool add_cell(librdf_world *world, librdf_model *model, size_t row, size_
 rdfcache_status plain_aggregate(librdf_world *world, const rsp_query *query,
                                 const term *const *rows, size_t count, row_table *out, problem *why)
 {
-    librdf_model *model = plain_model(world, false);
+    librdf_model *model = plain_model(world, PLAIN_INDEXED);
     bool is_whole = model != NULL;
     for (size_t cell = 0; is_whole && cell < count * query->name_count; cell++) {
         size_t column = cell % query->name_count;

@@ -18,8 +18,14 @@ static inline const term *row_at(const row_table *rows, size_t row)
 
 void row_table_free(row_table *doomed);
 
-/// NULL if memory ran out. `trees` is quicker, but takes @en for @en-GB.
-librdf_model *plain_model(librdf_world *world, bool is_exact);
+typedef enum {
+    PLAIN_INDEXED,
+    PLAIN_SCANNED, ///< quicker to write, for a query with no join
+    PLAIN_EXACT,   ///< slower, but it does not take @en for @en-GB
+} plain_kind;
+
+/// NULL if memory ran out.
+librdf_model *plain_model(librdf_world *world, plain_kind kind);
 
 /// Replaces `out` with the answer to `text`, which selects the variables in `wanted`.
 rdfcache_status plain_select(librdf_world *world, librdf_model *model, const rsp_query *query,

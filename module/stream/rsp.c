@@ -168,12 +168,14 @@ static void read_window(rsp_reader *r)
                                           "WINDOW", "MINUS", "EXISTS"};
     rsp_query *q = r->out;
     const char *start = r->before;
-    int braces = 0, brackets = 0;
+    int braces = 0, brackets = 0, terms = 0;
     for (token last = {0}; r->now.kind != TOKEN_END; last = r->now, rsp_next(r)) {
         braces += token_is_symbol(r->now, '{') - token_is_symbol(r->now, '}');
         brackets += token_is_symbol(r->now, '(') - token_is_symbol(r->now, ')');
         if (braces < 0)
             break;
+        terms += !brackets && !token_is_one_of(r->now, ".)") && !token_is_word(r->now, "FILTER");
+        q->window_has_join = terms > 4;
         q->window_bound |= !brackets || token_is_word(last, "AS") ? rsp_variable(r) : 0;
         for (size_t i = 0; i < COUNT_OF(refused); i++)
             if (token_is_word(r->now, refused[i]))

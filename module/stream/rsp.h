@@ -34,6 +34,7 @@ typedef struct {
 
     buffer window; ///< a query
     variable_set window_bound;
+    bool window_has_join; ///< it may have more than one triple pattern
 
     /// `link` is what names the join variables, and `detail` what it leads to. They have no text
     /// unless the pattern is made that way.

@@ -63,7 +63,7 @@ static digest id_of(const librdf_statement *triple)
 static bool rebuild(window *w)
 {
     librdf_free_model(w->model);
-    bool is_whole = (w->model = plain_model(w->world, w->is_exact)) != NULL;
+    bool is_whole = (w->model = plain_model(w->world, w->kind)) != NULL;
     for (event *e = table_oldest(&w->held, &(digest){0}); is_whole && e; e = table_next(e))
         is_whole = librdf_model_add_statement(w->model, e->triple) == 0;
     return is_whole;
@@ -83,9 +83,9 @@ static bool hold(window *w, event *e)
         return known != NULL;
     }
     *added = *e;
-    if (!w->is_exact && term_of_node(e->triple->object).language.size &&
+    if (w->kind != PLAIN_EXACT && term_of_node(e->triple->object).language.size &&
         librdf_model_contains_statement(w->model, e->triple)) {
-        w->is_exact = true;
+        w->kind = PLAIN_EXACT;
         return rebuild(w);
     }
     return librdf_model_add_statement(w->model, e->triple) == 0;

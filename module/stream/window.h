@@ -6,13 +6,13 @@
 #include "base/table.h"
 #include "stream/plain.h"
 
-/// Set the first line, and zero the rest.
+/// Set the first group, and zero the rest.
 typedef struct {
     librdf_world *world;
     uint64_t range, step;
+    plain_kind kind;
 
     librdf_model *model; ///< after `window_close`
-    bool is_exact;
     table held;
     buffer waiting;
     uint64_t first_open; ///< the first slide that is not over

@@ -33,7 +33,7 @@ static librdf_node *numbered(test_world *w, const char *kind, unsigned number)
     return librdf_new_node_from_uri_string(w->world, (const void *)iri);
 }
 
-void bench_stream(void)
+static void run(const char *what, const char *window)
 {
     test_world w;
     world_open(&w);
@@ -44,8 +44,10 @@ void bench_stream(void)
     rdfcache_stream *stream;
     MUST(!rdfcache_stream_open(
         users,
-        "PREFIX : <http://example.org/> SELECT * FROM NAMED WINDOW :w ON :s [RANGE PT4S STEP PT1S] "
-        "{ WINDOW :w { ?post :mentions0 ?user } SERVICE :users { ?user :followers ?n } }",
+        text(
+            "PREFIX : <http://example.org/> SELECT * FROM NAMED WINDOW :w ON :s [RANGE 4s STEP 1s] "
+            "{ WINDOW :w { %s } SERVICE :users { ?user :followers ?n } }",
+            window),
         &(rdfcache_stream_settings){.budget = USERS}, count_slide, &all, &stream));
     uint64_t seed = 1, start = clock_ns();
     for (unsigned i = 1; i <= RATE * SECONDS; i++) {
@@ -58,11 +60,16 @@ void bench_stream(void)
     MUST(!rdfcache_stream_finish(stream));
     double seconds = seconds_since(start);
     MUST(all.rows == (uint64_t)RATE * (4 * SECONDS - 6));
-    report("events a second", RATE * SECONDS / seconds, "", AT_LEAST, RATE,
-           "200,000 in the window");
+    report(what, RATE * SECONDS / seconds, "", AT_LEAST, RATE, "200,000 in the window");
     report("the heap at the end, over that at half time",
            all.heap[SECONDS - 1] / all.heap[SECONDS / 2], "times", AT_MOST, 1.1, "");
     rdfcache_stream_free(stream);
     librdf_free_model(users);
     world_close(&w);
+}
+
+void bench_stream(void)
+{
+    run("events a second", "?post :mentions0 ?user");
+    run("the same, with a join in the window", "?post :mentions0 ?user . ?post :mentions0 ?other");
 }

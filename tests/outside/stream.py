@@ -118,6 +118,10 @@ class Streams(Serving):
                          [("10", "en"), ("10", "en-gb"), ("21", None)])
         slide, = self.stream(continuous(select="DISTINCT ?t"), events)
         self.assertEqual(column(slide, "t"), ["10", "21"])
+        for window in ("?user :mentions :u1", "?user ?p :u1", ":u3 ?p ?user"):
+            slide, = self.stream(continuous(window=window), "".join(
+                f"1 {mention(a, b)}\n".replace("/p", "/u") for a, b in ((0, 1), (2, 2), (3, 0))))
+            self.assertEqual(column(slide, "t"), ["10"], window)
 
     def test_blank_nodes(self):
         (self.dir / "users.ttl").write_text(TURTLE + ":u0 :knows [ :followers 7 ], :u1 . "
@@ -219,8 +223,8 @@ class Streams(Serving):
     def test_bad_lines_are_named_and_skipped(self):
         lines = ["\ufeff# a comment", "", f"1970-01-01T01:00:00.5+01:00 {mention(0, 0)}\r",
                  mention(1, 0), "1 <urn:a> <urn:b> .", f"1970-02-30T00:00:00Z {mention(1, 0)}",
-                 f"-1 {mention(1, 0)}", f"1{'0' * 30} {mention(1, 0)}", "1 \0", '1 <urn:a> <urn:b> "c',
-                 f"1970-01-01T00:00:01\t{mention(2, 1)}"]
+                 f"-1 {mention(1, 0)}", f"1{'0' * 30} {mention(1, 0)}", "1 \0",
+                 '1 <urn:a> <urn:b> "c', f"1970-01-01T00:00:01\t{mention(2, 1)}"]
         slide, = self.stream(continuous(), "\n".join(lines))
         self.assertEqual(column(slide, "post"), ["p0", "p2"])
         self.assertEqual([line.split()[4] for line in self.done.stderr.splitlines()],
@@ -254,7 +258,8 @@ class Streams(Serving):
         events = mentions(*((1, user) for user in (*range(6), '"Zoë"@de')))
         for service in SERVICES:
             found = [self.stream(continuous(service, url=virtuoso.url), events, "--budget",
-                                 "unlimited", store=store)[0] for store in ((), ("-D", "users.ttl"))]
+                                 "unlimited", store=store)[0]
+                     for store in ((), ("-D", "users.ttl"))]
             self.assertEqual(values(found[0]["rows"]), values(found[1]["rows"]), service)
         with self.live(continuous(SERVICES[7], url=virtuoso.url), "--budget", "unlimited") as slide:
             self.assertEqual(column(slide(0), "t"), ["53"])
