@@ -13,13 +13,18 @@ static rdfcache_status try_out(rdfcache_stream *s, problem *why)
     const rsp_query *q = &s->query;
     buffer service = {0};
     buffer_printf(&service, "%sSELECT * WHERE {%s}", q->prologue.data, q->whole.text.data);
-    const char *texts[] = {q->window.data, q->aggregate.size ? q->aggregate.data : NULL,
-                           s->cache->endpoint ? NULL : buffer_text(&service)};
+    const char *texts[] = {q->window.data, s->cache->endpoint ? NULL : buffer_text(&service)};
     librdf_model *empty = service.failed ? NULL : plain_model(s->cache->world, PLAIN_INDEXED);
     rdfcache_status status = empty ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
     for (size_t i = 0; !status && i < COUNT_OF(texts); i++)
         if (texts[i])
             status = plain_select(s->cache->world, empty, q, texts[i], 0, &s->join.rows, why);
+    // With no rows, rasqal leaks.
+    const term one = {TERM_LITERAL, .text = span_of("1")}, *row[RSP_MAX_VARIABLES];
+    for (size_t i = 0; i < COUNT_OF(row); i++)
+        row[i] = &one;
+    if (!status && q->aggregate.size)
+        status = plain_aggregate(s->cache->world, q, row, 1, &s->join.rows, why);
     librdf_free_model(empty);
     buffer_free(&service);
     return status;

@@ -86,8 +86,7 @@ rdfcache_status plain_aggregate(librdf_world *world, const rsp_query *query,
     bool is_whole = model != NULL;
     for (size_t cell = 0; is_whole && cell < count * query->name_count; cell++) {
         size_t column = cell % query->name_count;
-        is_whole = !set_has(query->aggregated, column) || !rows[cell] ||
-                   rows[cell]->kind == TERM_NONE ||
+        is_whole = !set_has(query->aggregated, column) || rows[cell]->kind == TERM_NONE ||
                    add_cell(world, model, cell / query->name_count, column, rows[cell]);
     }
     rdfcache_status status = is_whole ? plain_select(world, model, query, query->aggregate.data,

@@ -1,6 +1,7 @@
 """rdfcache stream, and its simulation."""
 import contextlib
 import json
+import os
 import random
 import statistics
 import subprocess
@@ -26,6 +27,7 @@ SERVICES = (
     "GROUP BY ?user",
     "SELECT ?user (MAX(?post) AS ?t) { ?user :followers ?post } GROUP BY ?user "
     "HAVING (MAX(?post) > 15)")
+unsanitized = unittest.skipIf(os.environ.get("RDFCACHE_SANITIZED"), "it starts many processes")
 
 
 def continuous(service=FOLLOWERS, window=SEEN, times="RANGE PT3S STEP PT1S", select="*",
@@ -86,6 +88,7 @@ class Streams(Serving):
                                 PREFIX + query)
         return from_xml(done.stdout)
 
+    @unsanitized
     def test_each_slide_equals_the_join_from_scratch(self):
         dice = random.Random(1)
         users = [*range(6), '"a\\"b\\\\ } #\\n"', '"Zoë"@de', "<http://example.org/nobody>"]
@@ -273,6 +276,7 @@ class Streams(Serving):
         self.assertEqual(column(json.loads(done.stdout.splitlines()[-1]), "followers"),
                          ["1200", "560"])
 
+    @unsanitized
     def test_the_simulation(self):
         def freshness(policy, *more):
             runs = [self.report("simulate", "stream", "--policy", policy, "--seed", seed, *more)
