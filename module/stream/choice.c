@@ -195,12 +195,14 @@ uint64_t chooser_allowance(const chooser *c, const join_graph *g)
     ranked *all = plans ? calloc(count * ahead, sizeof *all) : NULL;
     if (!all)
         return most;
-    for (size_t slide = 0; slide < ahead; slide++)
-        score_all(c, g, slide, all + slide * count);
-    for (size_t i = 0; i < count * ahead; i++) {
-        all[i].is_new &= i < count;
-        all[i].luck = -(double)(i % count * ahead + i / count);
-        all[i].element = (uint32_t)(i / count);
+    for (size_t slide = 0; slide < ahead; slide++) {
+        ranked *then = all + slide * count;
+        score_all(c, g, slide, then);
+        for (size_t i = 0; i < count; i++) {
+            then[i].is_new &= slide == 0;
+            then[i].luck = -(double)(i * ahead + slide);
+            then[i].element = (uint32_t)slide;
+        }
     }
     qsort(all, count * ahead, sizeof *all, best_first);
     uint64_t funds = c->saved + c->budget * ahead;

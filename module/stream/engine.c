@@ -19,8 +19,10 @@ static rdfcache_status try_out(rdfcache_stream *s, problem *why)
     for (size_t i = 0; !status && i < COUNT_OF(texts); i++)
         if (texts[i])
             status = plain_select(s->cache->world, empty, q, texts[i], 0, &s->join.rows, why);
-    // With no rows, rasqal leaks.
-    const term one = {TERM_LITERAL, .text = span_of("1")}, *row[RSP_MAX_VARIABLES];
+    // rasqal leaks where HAVING meets an error, as it would with no row.
+    const term one = {TERM_LITERAL, .text = span_of("1"),
+                      .datatype = span_of("http://www.w3.org/2001/XMLSchema#integer")};
+    const term *row[RSP_MAX_VARIABLES];
     for (size_t i = 0; i < COUNT_OF(row); i++)
         row[i] = &one;
     if (!status && q->aggregate.size)

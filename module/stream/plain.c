@@ -37,9 +37,11 @@ static void read_rows(librdf_query_results *results, const rsp_query *query, var
         out->count++;
     }
     reader in = reader_of(buffer_span(&out->bytes));
-    for (size_t cell = 0; !out->bytes.failed && cell < out->count * out->width; cell++) {
-        term value = set_has(wanted, cell % out->width) ? term_read(&in) : (term){0};
-        buffer_add(&out->terms, &value, sizeof value);
+    for (size_t row = 0; !out->bytes.failed && row < out->count; row++) {
+        for (size_t i = 0; i < out->width; i++) {
+            term value = set_has(wanted, i) ? term_read(&in) : (term){0};
+            buffer_add(&out->terms, &value, sizeof value);
+        }
     }
 }
 

@@ -8,16 +8,16 @@ POLICIES = ("none", "random", "lru", "wbm", "sbm", "ibm", "fba", "clairvoyant")
 SETUPS = {"dehghanzadeh": (3, 5, 10), "gao": (5, 10, 15, 20, 30), "gao-aggregate": (10, 20)}
 
 
-def simulate(policy, setup, budget, intervals):
+def simulate(policy: str, setup: str, budget: int, intervals: str) -> list[dict[str, float]]:
     return [json.loads(subprocess.check_output([
         sys.argv[1], "simulate", "stream", "--json", "--policy", policy, "--setup", setup,
         "--budget", str(budget), "--intervals", intervals, "--seed", str(seed)]))
         for seed in range(1, 11)]
 
 
-def main():
+def main() -> None:
     print(f"{'set-up':14} budget intervals", *(f"{name[:6]:>6}" for name in POLICIES))
-    choosing = 0
+    choosing = 0.0
     for setup, budgets in SETUPS.items():
         for intervals in ("known", "learnt"):
             for budget in budgets:
