@@ -41,7 +41,7 @@ typedef struct {
     uint64_t latency;
     uint64_t requests;
     uint64_t missing;    ///< how often the join needed something that the view lacks
-    const char *failure; ///< NULL, or why the background did not answer; the slide is then stale
+    const char *failure; ///< NULL, or why the background or rasqal failed; the slide is then stale
     unsigned alerts;     ///< the targets that were missed
     uint64_t late, out_of_order; ///< events, since the start
     const char *policy;
@@ -72,6 +72,9 @@ RDFCACHE_API rdfcache_status rdfcache_stream_advance(rdfcache_stream *stream, ui
 
 /// Closes the slides up to the first that holds the latest event.
 RDFCACHE_API rdfcache_status rdfcache_stream_finish(rdfcache_stream *stream);
+
+/// How many events have come after their slide was closed.
+RDFCACHE_API uint64_t rdfcache_stream_late(const rdfcache_stream *stream);
 
 /// NULL is allowed.
 RDFCACHE_API void rdfcache_stream_free(rdfcache_stream *stream);

@@ -50,7 +50,6 @@ static const char *read_time(const char *text, uint64_t *time)
 typedef struct {
     workspace *w;
     rdfcache_stream *to;
-    raptor_parser *parser;
     librdf_statement *triple;
     size_t triples; ///< on this line
     char error[200];
@@ -76,9 +75,15 @@ static const char *parse_triple(feeding *f, span text)
 {
     f->triples = 0;
     f->error[0] = '\0';
+    // One that is started again keeps all the text that it has read.
+    raptor_parser *parser = raptor_new_parser(librdf_world_get_raptor(f->w->world), "ntriples");
+    if (!parser)
+        return "memory ran out";
+    raptor_parser_set_statement_handler(parser, f, keep_triple);
     librdf_world_set_logger(f->w->world, f, keep_error);
-    bool has_failed = raptor_parser_parse_start(f->parser, NULL) ||
-                      raptor_parser_parse_chunk(f->parser, (const void *)text.data, text.size, 1);
+    bool has_failed = raptor_parser_parse_start(parser, NULL) ||
+                      raptor_parser_parse_chunk(parser, (const void *)text.data, text.size, 1);
+    raptor_free_parser(parser);
     workspace_take_log(f->w);
     return f->error[0]                                   ? f->error
            : has_failed || f->triples != 1 || !f->triple ? "it is not one triple in N-Triples"
@@ -132,25 +137,28 @@ exit_code events_feed(workspace *w, const char *path, rdfcache_stream *to, const
     FILE *in = is_stdin ? stdin : fopen(path, "re");
     if (!in)
         return COMPLAIN(EXIT_FAILED, "cannot read %s: %s", name, strerror(errno));
-    feeding f = {w, to, .parser = raptor_new_parser(librdf_world_get_raptor(w->world), "ntriples")};
-    rdfcache_status status = f.parser ? RDFCACHE_OK : COMPLAIN(RDFCACHE_NO_MEMORY, "out of memory");
-    if (f.parser)
-        raptor_parser_set_statement_handler(f.parser, &f, keep_triple);
+    feeding f = {.w = w, .to = to};
+    rdfcache_status status = RDFCACHE_OK;
+    uint64_t late = 0;
     buffer line = {0};
     for (size_t number = 1; !status && !*is_over && read_line(in, &line); number++) {
         const char *fault = take_line(&f, &line, &status);
         if (fault)
             say("%s line %zu is skipped: %s", name, number, fault);
         f.skipped += fault != NULL;
+        if (!late && rdfcache_stream_late(to))
+            say("warning: %s line %zu came after its slide was closed; see --lateness", name,
+                number);
+        late = rdfcache_stream_late(to);
     }
+    if (late > 1)
+        say("warning: %llu events were late", (unsigned long long)late);
     exit_code code = status ? EXIT_FAILED
                      : ferror(in)
                          ? COMPLAIN(EXIT_FAILED, "cannot read %s: %s", name, strerror(errno))
                      : f.skipped && !f.read ? COMPLAIN(EXIT_FAILED, "%s has no event", name)
                                             : EXIT_OK;
     buffer_free(&line);
-    if (f.parser)
-        raptor_free_parser(f.parser);
     if (!is_stdin)
         (void)fclose(in);
     return code;

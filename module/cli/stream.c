@@ -25,7 +25,8 @@ static void print_slide(void *data, const rdfcache_slide *slide)
     if (slide->alerts & ~p->alerts & RDFCACHE_ALERT_FRESHNESS)
         say("warning: freshness is %.2f, below its target", slide->freshness);
     if (slide->alerts & ~p->alerts & RDFCACHE_ALERT_LATENCY)
-        say("warning: latency is %.1f ms, above its target", (double)slide->latency / 1e6);
+        say("warning: the target for latency cannot be met; a slide took %.1f ms",
+            (double)slide->latency / 1e6);
     p->was_stale = slide->failure != NULL;
     p->alerts = slide->alerts;
     char *json;

@@ -93,6 +93,11 @@ rdfcache_status rdfcache_stream_finish(rdfcache_stream *stream)
                : RDFCACHE_INVALID;
 }
 
+uint64_t rdfcache_stream_late(const rdfcache_stream *stream)
+{
+    return stream ? stream->window.late : 0;
+}
+
 void rdfcache_stream_free(rdfcache_stream *stream)
 {
     if (stream)

@@ -1,5 +1,7 @@
 #include "stream/engine.h"
 
+#include "stream/originals.h"
+
 #include <math.h>
 
 enum {
@@ -62,25 +64,29 @@ rdfcache_status engine_open(rdfcache_stream *s, const char *text, evaluator eval
 }
 
 /// Returns whether the slide may make more requests.
-static bool fetch_chosen(rdfcache_stream *s, rdfcache_slide *slide, problem *failure)
+static bool fetch_chosen(rdfcache_stream *s, rdfcache_slide *slide)
 {
     for (size_t i = 0; i < s->chosen.size / sizeof(uint32_t); i++) {
         element *e = ((element **)s->join.elements.data)[((uint32_t *)s->chosen.data)[i]];
         problem why = {""};
         rdfcache_status status = local_view_fetch(&s->view, e, &slide->requests, &why);
-        if (status && status != RDFCACHE_INTERRUPTED && !slide->failure) {
-            problem_set(failure, "%s", why.text[0] ? why.text : rdfcache_strerror(status));
-            slide->failure = failure->text;
+        s->has_fetched |= !status;
+        if (status && status != RDFCACHE_INTERRUPTED) {
+            problem_set(&s->failure, "%s", why.text[0] ? why.text : rdfcache_strerror(status));
+            slide->failure = s->failure.text;
         }
-        if (status == RDFCACHE_UNREACHABLE || stop_has_come(&s->cache->origin.stop))
+        bool is_late = stop_has_come(&s->cache->origin.stop);
+        slide->alerts |= is_late && !s->has_fetched ? RDFCACHE_ALERT_LATENCY : 0;
+        if (status == RDFCACHE_UNREACHABLE || is_late)
             return false;
     }
     return true;
 }
 
 /// What it fetches may lead to other elements, so it goes in rounds. False if memory ran out.
-static bool refresh_view(rdfcache_stream *s, rdfcache_slide *slide, problem *failure)
+static bool refresh_view(rdfcache_stream *s, rdfcache_slide *slide)
 {
+    s->has_fetched = false;
     const join_graph *graph = &s->join.graph;
     bool is_whole = window_join_solve(&s->join);
     uint64_t allowed = chooser_allowance(&s->chooser, graph);
@@ -88,19 +94,20 @@ static bool refresh_view(rdfcache_stream *s, rdfcache_slide *slide, problem *fai
         is_whole = chooser_choose(&s->chooser, graph, allowed - slide->requests, &s->chosen);
         if (!is_whole || !s->chosen.size)
             break;
-        goes_on = fetch_chosen(s, slide, failure);
+        goes_on = fetch_chosen(s, slide);
         is_whole = window_join_solve(&s->join);
     }
+    slide->failure = s->join.needs_failed ? s->failure.text : slide->failure;
     chooser_end_slide(&s->chooser, slide->requests);
     return is_whole;
 }
 
-static rdfcache_status make_slide(rdfcache_stream *s, rdfcache_slide *slide, problem *failure,
+static rdfcache_status make_slide(rdfcache_stream *s, rdfcache_slide *slide, uint64_t began,
                                   problem *why)
 {
     cache *c = s->cache;
     const rsp_query *q = &s->query;
-    uint64_t began = clock_ns(), most = s->settings.most_latency;
+    uint64_t most = s->settings.most_latency;
     if (!window_close(&s->window, slide->time))
         return FAIL_NO_MEMORY(why);
     rdfcache_status status = plain_select(c->world, s->window.model, q, q->window.data,
@@ -111,16 +118,32 @@ static rdfcache_status make_slide(rdfcache_stream *s, rdfcache_slide *slide, pro
     uint64_t reserve = 2 * s->answering + most / 10;
     stop outer = c->origin.stop;
     c->origin.stop.deadline = most ? began + (most > reserve ? most - reserve : 0) : outer.deadline;
-    bool is_whole = window_join_group(&s->join) && refresh_view(s, slide, failure);
+    bool is_whole = originals_restore(&s->window, &s->join.rows, !c->endpoint) &&
+                    window_join_group(&s->join) && refresh_view(s, slide);
     c->origin.stop = outer;
     uint64_t fetched = clock_ns();
     status = is_whole ? window_join_answer(&s->join, slide, why) : FAIL_NO_MEMORY(why);
     s->answering = clock_ns() - fetched;
-    slide->latency = clock_ns() - began;
-    slide->alerts =
-        (slide->freshness < s->settings.least_freshness ? RDFCACHE_ALERT_FRESHNESS : 0) |
-        (most && slide->latency > most ? RDFCACHE_ALERT_LATENCY : 0);
     return status;
+}
+
+static rdfcache_status tell_slide(rdfcache_stream *s, rdfcache_slide *slide, problem *why)
+{
+    uint64_t began = clock_ns(), most = s->settings.most_latency;
+    rdfcache_status status = make_slide(s, slide, began, why);
+    // A value may make rasqal fail, as a bad regular expression does, until it leaves the window.
+    if (status == RDFCACHE_UNSUPPORTED) {
+        slide->failure = why->text;
+        slide->freshness = 0;
+        slide->row_count = 0;
+    } else if (status) {
+        return status;
+    }
+    slide->latency = clock_ns() - began;
+    slide->alerts |= slide->freshness < s->settings.least_freshness ? RDFCACHE_ALERT_FRESHNESS : 0;
+    slide->alerts |= most && slide->latency > most ? RDFCACHE_ALERT_LATENCY : 0;
+    s->listener(s->data, slide);
+    return RDFCACHE_OK;
 }
 
 rdfcache_status engine_advance(rdfcache_stream *s, uint64_t until, problem *why)
@@ -134,9 +157,7 @@ rdfcache_status engine_advance(rdfcache_stream *s, uint64_t until, problem *why)
                                 .late = s->window.late,
                                 .out_of_order = s->window.out_of_order,
                                 .policy = stream_policy_name(s->chooser.policy)};
-        problem failure;
-        if (!(status = make_slide(s, &slide, &failure, why)))
-            s->listener(s->data, &slide);
+        status = tell_slide(s, &slide, why);
         local_view_end(&s->view);
     }
     s->is_sliding = false;

@@ -20,6 +20,8 @@ struct rdfcache_stream {
     chooser chooser;
     buffer chosen;
     uint64_t answering; ///< how long the last slide took after its requests
+    problem failure;    ///< the latest
+    bool has_fetched;   ///< in this slide
     bool is_sliding;
 };
 

@@ -182,8 +182,10 @@ rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t *requests, 
     job.may_compute = true;
     job.lookup.is_forced = true;
     digest before = e->answer;
+    const endpoint *remote = v->cache->endpoint;
+    uint64_t sent = remote ? endpoint_requests(remote) : 0;
     rdfcache_status status = job_run(v->cache, v->evaluate, &job, why);
-    *requests += job.was_sent;
+    *requests += job.was_sent && (!remote || endpoint_requests(remote) != sent);
     if (!status && !load(v, e, &job))
         status = FAIL(why, RDFCACHE_INCOMPLETE, "the background's answer does not fit the request");
     job_free(&job);

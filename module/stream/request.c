@@ -14,10 +14,10 @@ static bool is_writable_iri(span iri)
         if ((unsigned char)iri.data[i] <= ' ' || strchr("<>\"{}|^`\\", iri.data[i]))
             return false;
     // A parser resolves the steps "." and "..".
-    const char *step = iri.size ? memrchr(iri.data, '/', iri.size) : NULL;
-    return iri.size && memchr(iri.data, ':', iri.size) && !holds(iri, "/./") &&
-           !holds(iri, "/../") && !(step && (!strcmp(step, "/.") || !strcmp(step, "/.."))) &&
-           !dialect_is_magic(iri);
+    for (const char *p = iri.size ? strstr(iri.data, "/.") : NULL; p; p = strstr(p + 1, "/."))
+        if (strchr("/?#", p[p[2] == '.' ? 3 : 2]))
+            return false;
+    return iri.size && memchr(iri.data, ':', iri.size) && !dialect_is_magic(iri);
 }
 
 /// The standard decodes \u before it cuts tokens, even after a backslash that is escaped.
@@ -25,7 +25,7 @@ static bool is_writable_literal(const term *value)
 {
     static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-";
     span text = value->text, tag = value->language;
-    return !holds(text, "\\u") && !holds(text, "\\U") &&
+    return !value->number && !holds(text, "\\u") && !holds(text, "\\U") &&
            (!text.size || strlen(text.data) == text.size) &&
            (!tag.size || strspn(tag.data, letters) == tag.size) &&
            (!value->datatype.size || is_writable_iri(value->datatype));

@@ -9,7 +9,7 @@ typedef enum {
     KEYS_WRITTEN,
     KEYS_MATCH_NOTHING, ///< a literal stands for a subject or a predicate
     KEYS_BLANK,
-    KEYS_UNWRITABLE, ///< one is unbound, or would not be read back as the same term
+    KEYS_UNWRITABLE, ///< one is unbound, or would not be read back as the term it was
 } key_verdict;
 
 /// `values` has a pointer for each variable.

@@ -2,12 +2,6 @@
 
 #include "result/grid.h"
 
-typedef struct {
-    librdf_statement *triple;
-    uint64_t time;
-    digest id; ///< once it is held
-} event;
-
 static uint64_t later(uint64_t a, uint64_t b)
 {
     return a > b ? a : b;
@@ -83,8 +77,7 @@ static bool hold(window *w, event *e)
         return known != NULL;
     }
     *added = *e;
-    if (w->kind != PLAIN_EXACT && term_of_node(e->triple->object).language.size &&
-        librdf_model_contains_statement(w->model, e->triple)) {
+    if (w->kind != PLAIN_EXACT && term_of_node(e->triple->object).language.size) {
         w->kind = PLAIN_EXACT;
         return rebuild(w);
     }

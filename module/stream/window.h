@@ -6,6 +6,12 @@
 #include "base/table.h"
 #include "stream/plain.h"
 
+typedef struct {
+    librdf_statement *triple;
+    uint64_t time;
+    digest id; ///< once it is held
+} event;
+
 /// Set the first group, and zero the rest.
 typedef struct {
     librdf_world *world;
@@ -13,8 +19,8 @@ typedef struct {
     plain_kind kind;
 
     librdf_model *model; ///< after `window_close`
-    table held;
-    buffer waiting;
+    table held;          ///< of events
+    buffer waiting;      ///< likewise
     uint64_t first_open; ///< the first slide that is not over
     uint64_t newest, newest_held, oldest_waiting;
     uint64_t late, out_of_order;

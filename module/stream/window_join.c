@@ -118,6 +118,7 @@ static element *need(solving *s, const rsp_part *part, double *chance)
     if (!j->graph.edges.failed)
         ((edge *)j->graph.edges.data)[e->edge].rows +=
             e->is_loaded && e->row_count ? (uint32_t)e->row_count : 1;
+    j->needs_failed |= e->failures > 0;
     s->group->missing += !e->is_loaded;
     return e->is_loaded ? e : NULL;
 }
@@ -143,12 +144,22 @@ static void add_solutions(solving *s, const rsp_part *part, double chance_of_lin
     }
 }
 
-/// No request can name a blank node of the background.
-static bool leads_to_no_name(solving *s, const element *link)
+/// No request can name a blank node of the background, and an endpoint's two answers may mean the
+/// same one. A literal may have been rewritten on its way here.
+static bool cannot_be_split(solving *s, const element *link)
 {
+    local_view *view = s->join->view;
+    const rsp_part *detail = &view->query->detail;
     for (size_t row = 0; row < link->row_count; row++) {
         bind(s, link, row);
-        if (request_judge(&s->join->view->query->detail, s->values) > KEYS_MATCH_NOTHING)
+        key_verdict verdict = request_judge(detail, s->values);
+        if (verdict == KEYS_MATCH_NOTHING)
+            continue;
+        for (size_t i = 0; i < s->join->rows.width; i++)
+            if (set_has(detail->keys, i) && s->values[i] && s->values[i]->kind == TERM_LITERAL)
+                return true;
+        const element *e = verdict ? NULL : local_view_find(view, detail, s->values);
+        if (!e || e->labels.size)
             return true;
     }
     return false;
@@ -163,7 +174,7 @@ static void solve_group(solving *s)
         return;
     double chance = 1;
     const element *link = q->link.text.size ? need(s, &q->link, &chance) : NULL;
-    if (!q->link.text.size || (link && leads_to_no_name(s, link))) {
+    if (!q->link.text.size || (link && cannot_be_split(s, link))) {
         add_solutions(s, &q->whole, 1);
         return;
     }
@@ -182,6 +193,7 @@ bool window_join_solve(window_join *j)
     buffer_clear(&j->solutions);
     buffer_clear(&j->chances);
     j->round++;
+    j->needs_failed = false;
     solving s = {.join = j};
     for (key_group *g = first_group(j); g && !s.has_failed; g = table_next(g), s.number++) {
         s.group = g;

@@ -16,7 +16,8 @@ typedef struct {
     uint64_t slide, round;
 
     join_graph graph;
-    buffer elements; ///< a pointer for each of the graph's
+    buffer elements;   ///< a pointer for each of the graph's
+    bool needs_failed; ///< the background has refused one of them
     buffer solutions, chances;
     buffer answer;
 } window_join;

@@ -2,6 +2,7 @@
 import contextlib
 import json
 import os
+import pathlib
 import random
 import statistics
 import subprocess
@@ -135,9 +136,54 @@ class Streams(Serving):
         self.assertEqual(column(slide, "t"), ["7", "8"])
 
     def test_a_key_that_cannot_be_asked_for_is_counted(self):
-        slide, = self.stream(continuous(), mentions((1, 0), (1, "<bif:contains>")))
+        slide, = self.stream(continuous(), mentions(
+            (1, 0), (1, "<bif:contains>"), (1, "<http://example.org/x/..?u1>"),
+            (1, "<http://example.org/.#u1>")))
         self.assertEqual((column(slide, "t"), slide["missing"], slide["freshness"]),
-                         (["10"], 1, 0.5))
+                         (["10"], 3, 0.25))
+
+    def test_a_literal_key_is_sent_as_it_came(self):
+        xsd = "^^<http://www.w3.org/2001/XMLSchema#"
+        keys = [f'"3000000000"{xsd}integer>', f'"3000000001"{xsd}long>', f'"1"{xsd}boolean>']
+        events = mentions(*((1, key) for key in keys))
+        endpoint = self.scripted(rows("x"))
+        self.stream(continuous("?t :id ?user", url=endpoint.url), events, store=())
+        sent = "".join(request.parameters["query"][0] for request in endpoint.requests)
+        self.assertEqual([key for key in keys if key not in sent], [])
+        self.assertEqual(self.stream(continuous("?t :id ?user"), events)[0]["missing"], 3)
+
+    def test_a_tag_matches_only_itself(self):
+        events = mentions((1, '"a"@en-gb'), (1, '"a"@en')).replace("/p", "/u")
+        slide, = self.stream(continuous(window='?user :mentions "a"@en'), events)
+        self.assertEqual(column(slide, "user"), ["u1"])
+
+    def test_a_value_that_rasqal_fails_on_costs_only_its_slides(self):
+        slides = self.stream(
+            continuous(window="?user :mentions ?v FILTER regex('a', ?v)", times="RANGE 1s STEP 1s"),
+            mentions((1, '"("'), (2, '"a"')).replace("/p", "/u"))
+        self.assertEqual([(each["stale"], each["freshness"], column(each, "t")) for each in slides],
+                         [(True, 0, []), (False, 1, ["21"])])
+
+    def test_a_refused_element_keeps_the_slides_stale(self):
+        endpoint = self.scripted(rows("x"), servers.Reply("no", "text/plain", 403))
+        slides = self.stream(continuous(url=endpoint.url), mentions(*((t, 0) for t in range(1, 8))),
+                             store=())
+        self.assertEqual([each["stale"] for each in slides], [False] + [True] * 6)
+
+    @unsanitized
+    def test_memory_does_not_follow_the_streams_length(self):
+        def peak(count):
+            (self.dir / "q.rq").write_text(continuous(select="DISTINCT ?t"))
+            with subprocess.Popen([COMMAND, "stream", "q.rq", "-D", "users.ttl"], cwd=self.dir,
+                                  env=self.env, stdin=subprocess.PIPE,
+                                  stdout=subprocess.DEVNULL) as process:
+                process.stdin.write(mentions(*((i / 500, i % 4) for i in range(count))).encode())
+                process.stdin.flush()
+                status = pathlib.Path(f"/proc/{process.pid}/status").read_text()
+                process.communicate()
+            return int(status.split("VmHWM:")[1].split()[0])
+
+        self.assertLess(peak(40000) - peak(10000), 1000)
 
     def test_the_budget_holds_and_first_fetches_count(self):
         events = mentions(*((t, user) for t in range(1, 9) for user in range(5)))
@@ -208,7 +254,7 @@ class Streams(Serving):
         self.assertIn("below its target", self.done.stderr)
         slow = self.scripted(rows("x", delay=3))
         slide, = self.stream(continuous(url=slow.url), events, "--latency", "50ms", store=())
-        self.assertEqual((slide["missing"], slide["stale"]), (2, False))
+        self.assertEqual((slide["missing"], slide["alerts"]), (2, ["latency"]))
         slide, = self.stream(continuous(), events, "--latency", "0.001ms")
         self.assertEqual(slide["alerts"], ["latency"])
 
@@ -222,6 +268,7 @@ class Streams(Serving):
             self.assertEqual(column(slides[1], "post"), second)
             self.assertEqual(column(slides[2], "post"), ["p0", "p1", "p2", "p3"])
             self.assertEqual((slides[-1]["late"], slides[-1]["out_of_order"]), (late, out_of_order))
+            self.assertIn("after its slide was closed", self.done.stderr)
 
     def test_bad_lines_are_named_and_skipped(self):
         lines = ["\ufeff# a comment", "", f"1970-01-01T01:00:00.5+01:00 {mention(0, 0)}\r",
@@ -268,6 +315,11 @@ class Streams(Serving):
             self.assertEqual(column(slide(0), "t"), ["53"])
             virtuoso.update(PREFIX + "INSERT DATA { GRAPH :g { :u0 :knows :u3 } }")
             self.assertEqual(column(slide(0), "t"), ["140"])
+        virtuoso.update(PREFIX + "INSERT { GRAPH :g { :u1 :at _:a . :u2 :at _:a } } WHERE {}")
+        homes = ("SELECT ?user (COUNT(DISTINCT ?a) AS ?t) { ?user :knows ?o . ?o :at ?a } "
+                 "GROUP BY ?user")
+        slide, = self.stream(continuous(homes, url=virtuoso.url), mentions((1, 0)), store=())
+        self.assertEqual(column(slide, "t"), ["1"])
 
     def test_the_example(self):
         folder = SOURCE / "examples/stream"
