@@ -36,7 +36,8 @@ foreach name : ['eviction', 'faults', 'forest', 'maintenance', 'mirrors', 'misma
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
       dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
         dependency('threads'), jansson]),
-    suite: ['integration'] + (name in ['mirrors', 'prefetch', 'thread', 'watches'] ? ['threads'] : []),
+    suite: ['integration'] + (name in ['mirrors', 'prefetch', 'thread', 'watches'] ? ['threads'] : [])
+      + (name == 'eviction' ? ['slow'] : []),
     env: name in ['forest', 'mirrors', 'results', 'storage'] ? leaky_env : test_env,
     depends: plugin, timeout: 600)
 endforeach
@@ -98,7 +99,7 @@ foreach name, args : {
   'sqlite': ['10000', '--mixes 3 --update-every 1 --skip 5,7,8,10'],
 }
   test('bsbm-' + name, bsbm, args: [name] + args,
-    suite: ['conformance'] + (name == 'trees' ? ['slow'] : []),
+    suite: ['conformance', 'slow'],
     env: test_env, depends: plugin, timeout: 600, priority: 1)
 endforeach
 

@@ -28,7 +28,8 @@ SERVICES = (
     "GROUP BY ?user",
     "SELECT ?user (MAX(?post) AS ?t) { ?user :followers ?post } GROUP BY ?user "
     "HAVING (MAX(?post) > 15)")
-unsanitized = unittest.skipIf(os.environ.get("RDFCACHE_SANITIZED"), "it starts many processes")
+SANITIZED = os.environ.get("RDFCACHE_SANITIZED")
+unsanitized = unittest.skipIf(SANITIZED, "it takes long under a sanitizer")
 
 
 def continuous(service=FOLLOWERS, window=SEEN, times="RANGE PT3S STEP PT1S", select="*",
@@ -142,6 +143,7 @@ class Streams(Serving):
         self.assertEqual((column(slide, "t"), slide["missing"], slide["freshness"]),
                          (["10"], 3, 0.25))
 
+    @unittest.skipIf(SANITIZED, "raptor leaks a reference to each datatype of N-Triples")
     def test_a_literal_key_is_sent_as_it_came(self):
         xsd = "^^<http://www.w3.org/2001/XMLSchema#"
         keys = [f'"3000000000"{xsd}integer>', f'"3000000001"{xsd}long>', f'"1"{xsd}boolean>']
