@@ -55,7 +55,7 @@ RDFCACHE_API rdfcache_status rdfcache_simulate_prefetch(const rdfcache_logged_qu
 
 typedef struct {
     const char *policy; ///< one of <rdfcache/stream.h>, or RDFCACHE_CLAIRVOYANT; NULL is ibm
-    const char *setup;  ///< gao, gao-aggregate or dehghanzadeh; NULL is gao
+    const char *setup; ///< gao, gao-aggregate, gao-varying, gao-bursts or dehghanzadeh; NULL is gao
     uint64_t seed;
     uint32_t budget; ///< requests a slide
     int learns;      ///< if 0, the policy is told when each element changes

@@ -38,7 +38,7 @@ static const struct {
     [FLAG_SLOTS] = {TAKES_SIMULATION, 0, "slots", "N", "refresh: the length (to the last change)"},
     [FLAG_SEED] = {TAKES_SIMULATION, 0, "seed", "N", "stream: which random data (1)"},
     [FLAG_SETUP] = {TAKES_SIMULATION, 0, "setup", "NAME",
-                    "stream: gao, gao-aggregate or dehghanzadeh"},
+                    "stream: gao, gao-aggregate, gao-varying, gao-bursts or dehghanzadeh"},
     [FLAG_INTERVALS] = {TAKES_SIMULATION, 0, "intervals", "HOW",
                         "stream: known (the default) or learnt"},
     [FLAG_SLOT_BUDGET] = {TAKES_UPKEEP, 0, "budget", "BUDGET",

@@ -20,8 +20,9 @@ exit_code run_simulate_stream(const arguments *args, const char *path)
     char *json;
     rdfcache_status status = rdfcache_simulate_stream(&trial, &json);
     if (status == RDFCACHE_INVALID)
-        return COMPLAIN(EXIT_MISUSE,
-                        "--policy is one of none, random, lru, wbm, sbm, ibm, fba and clairvoyant, "
-                        "and --setup one of gao, gao-aggregate and dehghanzadeh");
+        return COMPLAIN(
+            EXIT_MISUSE,
+            "--policy is one of none, random, lru, wbm, sbm, ibm, fba and clairvoyant, "
+            "and --setup one of gao, gao-aggregate, gao-varying, gao-bursts and dehghanzadeh");
     return print_report(args, status, json);
 }

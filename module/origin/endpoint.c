@@ -142,6 +142,7 @@ static rdfcache_status ask(endpoint *e, const endpoint_question *question, http_
         .value = question->text,
         .stop = question->stop,
         .sends_once = question->sends_once,
+        .most_requests = question->most_requests,
     };
     rdfcache_status status = http_send(&e->reader, &request, reply, why);
     e->last_code = reply->code;
@@ -178,8 +179,8 @@ static rdfcache_status learn_row_limit(endpoint *e, const endpoint_question *cau
         buffer_printf(&text, " VALUES ?d%ju {0 1 2 3 4 5 6 7 8 9}", (uintmax_t)power);
     buffer_printf(&text, " } LIMIT %ju", (uintmax_t)rows);
     query_key key = {0};
-    endpoint_question probe = {
-        buffer_text(&text), &key, {.form = FORM_SELECT}, cause->stop, cause->sends_once};
+    endpoint_question probe = {buffer_text(&text), &key, {.form = FORM_SELECT}, cause->stop,
+                               cause->sends_once,  0};
     rdfcache_status status =
         text.failed ? FAIL_NO_MEMORY(why) : ask(e, &probe, &reply, &result, why);
     if (!status) {

@@ -46,7 +46,8 @@ typedef struct {
     const query_key *key; ///< a column that is one of its variables is named by number
     remote_shape shape;
     stop stop;
-    bool sends_once; ///< no retry, and before `endpoint_ready_at` it fails at once
+    bool sends_once;        ///< no retry, and before `endpoint_ready_at` it fails at once
+    uint64_t most_requests; ///< for the question itself, as in `http_request`
 } endpoint_question;
 
 /// Puts the whole answer in `result`, which must be empty, as result/result.h lays it out.

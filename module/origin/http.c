@@ -41,6 +41,7 @@ typedef struct {
     const http_request *request;
     http_reply *reply; ///< its `url` is where the request has got to
     uint64_t deadline;
+    uint64_t requests;
     buffer form; ///< the parameter and its value, encoded
     buffer conditions[2];
     bool sends_form;    ///< not once the URL itself says what is wanted
@@ -106,6 +107,7 @@ static rdfcache_status send_once(journey *j, problem *why)
         .is_unrepeatable = j->request->is_update,
     };
     c->requests++;
+    j->requests++;
     rdfcache_status status = url.failed || accept.failed || j->form.failed
                                  ? FAIL(why, RDFCACHE_NO_MEMORY, "was not asked: out of memory")
                                  : transfer_run(&c->pool, &t, j->reply, why);
@@ -188,6 +190,11 @@ static rdfcache_status travel(journey *j, problem *why)
     j->sends_form = j->form.size != 0;
     j->is_post = j->has_left_home = reply->was_redirected = false;
     for (int redirects = 0;;) {
+        if (j->requests && j->requests == j->request->most_requests)
+            return FAIL(why, RDFCACHE_INTERRUPTED,
+                        "has to be asked again after HTTP %d, and the budget is spent; give the "
+                        "final URL, or raise the budget",
+                        reply->code);
         rdfcache_status status = send_once(j, why);
         // A failure's code says more than a fault in the page that describes it.
         if (status && (status != RDFCACHE_INCOMPLETE || reply->code < 300)) {

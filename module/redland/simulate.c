@@ -106,8 +106,9 @@ rdfcache_status rdfcache_simulate_stream(const rdfcache_stream_trial *trial, cha
     if (status)
         return status;
     json_t *report = json_pack(
-        "{ss ss sf sf sI sI sI sI sI sI}", "policy", t.policy, "setup", t.setup, "freshness",
-        o.freshness, "estimated_freshness", o.estimated, "slides", (json_int_t)o.slides, "budget",
+        "{ss ss sf sf sI sI sI sI sI sI sI sI}", "policy", t.policy, "setup", t.setup, "freshness",
+        o.freshness, "estimated_freshness", o.estimated, "answers", (json_int_t)o.answers,
+        "fresh_answers", (json_int_t)o.fresh_answers, "slides", (json_int_t)o.slides, "budget",
         (json_int_t)o.budget, "keys_a_slide", (json_int_t)lround(o.candidates), "requests",
         (json_int_t)o.requests, "most_requests", (json_int_t)o.most_requests, "choosing_ns",
         (json_int_t)(o.choosing / o.slides));

@@ -8,8 +8,11 @@ static rdfcache_status compute(cache *c, evaluator evaluate, query_job *job, rem
     lookup *l = &job->lookup;
     job->was_sent = true;
     bool stores = job->is_cacheable && job->may_store;
-    endpoint_question question = {
-        .text = job->request.text, .key = &job->key, .shape = shape, .sends_once = true};
+    endpoint_question question = {.text = job->request.text,
+                                  .key = &job->key,
+                                  .shape = shape,
+                                  .sends_once = true,
+                                  .most_requests = job->most_requests};
     rdfcache_status status = c->endpoint
                                  ? remote_fetch(c, &question, stores, l, why)
                                  : evaluate(c, &job->request, stores, l, &job->computed, why);

@@ -20,6 +20,7 @@ typedef struct {
     query_request request;
     const digest *only_entry; ///< if not NULL, a query that has another is RDFCACHE_NOT_FOUND
     uint64_t max_age;         ///< an older answer is computed again; 0 for none
+    uint64_t most_requests;   ///< to an endpoint, redirects included; 0 for any number
     bool may_compute, may_store;
 
     job_outcome outcome;

@@ -68,7 +68,7 @@ static const outlook *outlook_at(const join_graph *g, size_t element)
 
 outlook outlook_of_schedule(bool is_stale, double age, double next, double period)
 {
-    return (outlook){is_stale, ceil(next), age, next, period};
+    return (outlook){is_stale, ceil(next), age, next, period, 0};
 }
 
 static bool is_possibly_stale(const outlook *o)
@@ -89,11 +89,14 @@ static double by_age(double score, const group *from, const edge *to, const outl
     return by_nothing(score, from, to, o) + 1 - 1 / (1 + o->age);
 }
 
+/// A key that keeps coming back gains from a refresh after its rows have left, too.
 static double by_window(double score, const group *from, const edge *to, const outlook *o)
 {
     (void)to;
-    for (size_t i = 0; i < from->stay_count; i++)
-        score = fmax(score, o->stale * fmin(from->stays[i].slides, o->lasts));
+    for (size_t i = 0; i < from->stay_count; i++) {
+        double slides = fmin(from->stays[i].slides, o->lasts);
+        score = fmax(score, o->stale * (slides + o->presence * (o->lasts - slides)));
+    }
     return score;
 }
 
@@ -164,7 +167,7 @@ static outlook outlook_later(const outlook *now, size_t slides)
     return outlook_of_schedule(since < 1, 1, past < 0 ? -past : now->period - since, now->period);
 }
 
-/// `all` is zeroed. A later slide's window is taken to be like this one.
+/// `all` is zeroed. A later slide's window is taken to have the same keys as this one.
 static void score_all(const chooser *c, const join_graph *g, size_t slides, ranked *all)
 {
     group each;
@@ -185,6 +188,23 @@ static uint64_t span_of_saving(const chooser *c)
     return (uint64_t)fmin(16, fmax(4, c->horizon));
 }
 
+static double rows_of(const join_graph *g)
+{
+    double rows = 0;
+    for (size_t i = 0; i < g->stays.size / sizeof(stay); i++)
+        rows += ((const stay *)g->stays.data)[i].rows;
+    return rows;
+}
+
+/// As its rows are replaced, the window returns to its usual size. A difference of under a quarter
+/// is not worth making one slide fresher than another.
+static double growth_of_window(const chooser *c, double rows, size_t slides)
+{
+    if (rows <= 0 || c->usual_rows <= 0 || fabs(c->usual_rows / rows - 1) < 0.25)
+        return 1;
+    return 1 + fmin(1, (double)slides / c->horizon) * (c->usual_rows / rows - 1);
+}
+
 /// Ranks what this slide and the rest of its span could refresh, and counts this slide's part of
 /// what the span can pay for. Equals are dealt out among the slides in turn.
 uint64_t chooser_allowance(const chooser *c, const join_graph *g)
@@ -196,9 +216,11 @@ uint64_t chooser_allowance(const chooser *c, const join_graph *g)
     if (!all)
         return most;
     for (size_t slide = 0; slide < ahead; slide++) {
+        double growth = growth_of_window(c, rows_of(g), slide);
         ranked *then = all + slide * count;
         score_all(c, g, slide, then);
         for (size_t i = 0; i < count; i++) {
+            then[i].score *= growth;
             then[i].is_new &= slide == 0;
             then[i].luck = -(double)(i * ahead + slide);
             then[i].element = (uint32_t)slide;
@@ -212,8 +234,10 @@ uint64_t chooser_allowance(const chooser *c, const join_graph *g)
     return mine < most ? mine : most;
 }
 
-void chooser_end_slide(chooser *c, uint64_t spent)
+void chooser_end_slide(chooser *c, const join_graph *g, uint64_t spent)
 {
+    double remembered = fmin((double)c->slides + 1, 4 * (double)span_of_saving(c));
+    c->usual_rows += (rows_of(g) - c->usual_rows) / remembered;
     bool goes_on = ++c->slides % span_of_saving(c) && c->policy->saves;
     c->saved = goes_on ? c->saved + c->budget - spent : 0;
 }

@@ -11,6 +11,7 @@ typedef struct {
     double lasts;        ///< for how many slides a refresh would keep it fresh, this one included
     double age;          ///< infinite if it has never been fetched
     double next, period; ///< until its next change, and between two; 0 unless they are known
+    double presence;     ///< the share of the slides that need it; 0 unless that is learnt
 } outlook;
 
 /// So many of the window's rows stay for so many slides, this one included.
@@ -54,6 +55,7 @@ typedef struct {
     uint64_t seed;
 
     uint64_t slides, saved;
+    double usual_rows; ///< of the recent windows
 } chooser;
 
 /// How many requests this slide may make. Only `fba` gives other than the budget.
@@ -63,6 +65,6 @@ uint64_t chooser_allowance(const chooser *c, const join_graph *g);
 /// refreshes. False if memory ran out, here or in the graph.
 bool chooser_choose(chooser *c, const join_graph *g, uint64_t most, buffer *chosen);
 
-void chooser_end_slide(chooser *c, uint64_t spent);
+void chooser_end_slide(chooser *c, const join_graph *g, uint64_t spent);
 
 #endif

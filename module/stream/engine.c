@@ -64,18 +64,20 @@ rdfcache_status engine_open(rdfcache_stream *s, const char *text, evaluator eval
 }
 
 /// Returns whether the slide may make more requests.
-static bool fetch_chosen(rdfcache_stream *s, rdfcache_slide *slide)
+static bool fetch_chosen(rdfcache_stream *s, uint64_t allowed, rdfcache_slide *slide)
 {
-    for (size_t i = 0; i < s->chosen.size / sizeof(uint32_t); i++) {
+    for (size_t i = 0; i < s->chosen.size / sizeof(uint32_t) && slide->requests < allowed; i++) {
         element *e = ((element **)s->join.elements.data)[((uint32_t *)s->chosen.data)[i]];
         problem why = {""};
-        rdfcache_status status = local_view_fetch(&s->view, e, &slide->requests, &why);
+        rdfcache_status status = local_view_fetch(&s->view, e, allowed, &slide->requests, &why);
         s->has_fetched |= !status;
-        if (status && status != RDFCACHE_INTERRUPTED) {
+        bool is_late = stop_has_come(&s->cache->origin.stop);
+        bool is_starved =
+            s->cache->endpoint && !is_late && !s->has_fetched && slide->requests == allowed;
+        if (status && (status != RDFCACHE_INTERRUPTED || is_starved)) {
             problem_set(&s->failure, "%s", why.text[0] ? why.text : rdfcache_strerror(status));
             slide->failure = s->failure.text;
         }
-        bool is_late = stop_has_come(&s->cache->origin.stop);
         slide->alerts |= is_late && !s->has_fetched ? RDFCACHE_ALERT_LATENCY : 0;
         if (status == RDFCACHE_UNREACHABLE || is_late)
             return false;
@@ -94,11 +96,11 @@ static bool refresh_view(rdfcache_stream *s, rdfcache_slide *slide)
         is_whole = chooser_choose(&s->chooser, graph, allowed - slide->requests, &s->chosen);
         if (!is_whole || !s->chosen.size)
             break;
-        goes_on = fetch_chosen(s, slide);
+        goes_on = fetch_chosen(s, allowed, slide);
         is_whole = window_join_solve(&s->join);
     }
     slide->failure = s->join.needs_failed ? s->failure.text : slide->failure;
-    chooser_end_slide(&s->chooser, slide->requests);
+    chooser_end_slide(&s->chooser, graph, slide->requests);
     return is_whole;
 }
 

@@ -36,6 +36,7 @@ void local_view_begin(local_view *v, uint64_t slide)
     bool is_known = lookup_begin(v->cache, &l, (digest){0, 0}) && l.quality == STATE_SETTLED;
     v->state = is_known ? l.now.state : digest_unique();
     v->slide = slide;
+    v->needed = 0;
     lookup_free(&l);
 }
 
@@ -159,7 +160,9 @@ element *local_view_find(local_view *v, const rsp_part *part, const term *const 
         buffer_free(&e->request);
         return NULL;
     }
+    rhythm_need(&e->rhythm, (double)(v->slide - e->needed_at));
     e->needed_at = v->slide;
+    v->needed++;
     if (!e->is_loaded || !digest_equal(e->state, v->state))
         ask_cache(v, e);
     else if (sees_every_write(v) && !e->is_outdated)
@@ -170,28 +173,30 @@ element *local_view_find(local_view *v, const rsp_part *part, const term *const 
 outlook local_view_outlook(const local_view *v, const element *e)
 {
     double age = e->is_dated ? (double)(v->slide - e->checked_at) : unknown_age;
-    outlook o = rhythm_outlook(&e->rhythm, age, v->horizon);
+    outlook o = rhythm_outlook(&e->rhythm, age);
     o.stale = !e->is_loaded || e->is_outdated || !e->is_dated ? 1 : o.stale;
     o.age = e->is_loaded ? age : INFINITY;
     return o;
 }
 
-rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t *requests, problem *why)
+rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t allowed, uint64_t *requests,
+                                 problem *why)
 {
     query_job job = job_for(e);
     job.may_compute = true;
+    job.most_requests = allowed - *requests;
     job.lookup.is_forced = true;
     digest before = e->answer;
     const endpoint *remote = v->cache->endpoint;
     uint64_t sent = remote ? endpoint_requests(remote) : 0;
     rdfcache_status status = job_run(v->cache, v->evaluate, &job, why);
-    *requests += job.was_sent && (!remote || endpoint_requests(remote) != sent);
+    *requests += remote ? endpoint_requests(remote) - sent : job.was_sent;
     if (!status && !load(v, e, &job))
         status = FAIL(why, RDFCACHE_INCOMPLETE, "the background's answer does not fit the request");
     job_free(&job);
     if (!status)
         note_fresh(v, e, before);
-    // It is no fault of the element's if the background is down, or time is up.
+    // It is no fault of the element's if the background is down, or time or the budget is up.
     bool is_own = status && status != RDFCACHE_UNREACHABLE && status != RDFCACHE_INTERRUPTED;
     e->failures = is_own ? e->failures + (e->failures < MAX_DOUBLINGS) : 0;
     e->rests_until = v->slide + (UINT64_C(1) << e->failures);
@@ -207,9 +212,7 @@ static void forget(local_view *v, element *e)
 
 void local_view_end(local_view *v)
 {
-    size_t idle = 0;
-    for (element *e = table_oldest(&v->elements, &(digest){0}); e; e = table_next(e))
-        idle += e->needed_at != v->slide;
+    size_t idle = table_size(&v->elements) - v->needed;
     for (element *e = table_oldest(&v->elements, &(digest){0}), *next; e; e = next) {
         next = table_next(e);
         if (e->needed_at == v->slide)

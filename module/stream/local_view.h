@@ -41,6 +41,7 @@ typedef struct {
 
     table elements;
     uint64_t slide; ///< above 0
+    size_t needed;  ///< how many elements this slide has needed
     digest state;
 } local_view;
 
@@ -52,8 +53,10 @@ element *local_view_find(local_view *v, const rsp_part *part, const term *const 
 
 outlook local_view_outlook(const local_view *v, const element *e);
 
-/// Asks the background. It adds to `requests`. An element that fails rests for a while.
-rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t *requests, problem *why);
+/// Asks the background. It adds to `requests`, which is below `allowed` and does not pass it.
+/// An element that fails rests for a while.
+rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t allowed, uint64_t *requests,
+                                 problem *why);
 
 /// Lets go of what this slide has not needed.
 void local_view_end(local_view *v);

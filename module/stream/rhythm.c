@@ -12,7 +12,7 @@ static const double doubt = 0.01;
 
 rhythm rhythm_new(bool is_slow)
 {
-    rhythm made;
+    rhythm made = {0};
     size_t first = is_slow ? RHYTHM_INTERVALS * 2 / 3 : 0;
     for (size_t i = 0; i < RHYTHM_INTERVALS; i++)
         made.weights[i] = i < first ? 0 : 1 / (float)(RHYTHM_INTERVALS - first);
@@ -37,15 +37,24 @@ void rhythm_observe(rhythm *p, double gap, bool has_changed)
         p->weights[i] = (float)(weights[i] / sum);
 }
 
-outlook rhythm_outlook(const rhythm *p, double age, double horizon)
+void rhythm_need(rhythm *p, double gap)
+{
+    p->presence = (float)(p->presence * pow(1 - drift, gap) + drift);
+}
+
+outlook rhythm_outlook(const rhythm *p, double age)
 {
     double stale = 0, lasting = 0, interval = shortest;
     for (size_t i = 0; i < RHYTHM_INTERVALS; i++) {
         double weight = p->weights[i] * chance_of_change(age, interval);
         stale += weight;
-        // The next change is as likely at any point of the interval.
-        lasting += weight * fmin(horizon, fmax(1, (interval + 1) / 2));
+        // A refresh gains until the next change, or the next refresh, which is about `age` away.
+        // The change is as likely at any point of that time.
+        lasting += weight * fmax(1, (fmin(interval, age) + 1) / 2);
         interval *= growth;
     }
-    return (outlook){.stale = fmin(stale, 1), .lasts = stale > 0 ? lasting / stale : 1, .age = age};
+    return (outlook){.stale = fmin(stale, 1),
+                     .lasts = stale > 0 ? lasting / stale : 1,
+                     .age = age,
+                     .presence = p->presence};
 }

@@ -12,6 +12,7 @@ enum {
 
 typedef struct {
     float weights[RHYTHM_INTERVALS];
+    float presence; ///< the share of the recent slides that needed it
 } rhythm;
 
 /// `is_slow` is for what is expected to change seldom.
@@ -20,7 +21,10 @@ rhythm rhythm_new(bool is_slow);
 /// `gap` is the time since the last look. Old looks fade, so it follows a source that changes pace.
 void rhythm_observe(rhythm *p, double gap, bool has_changed);
 
-/// For an element that was last looked at `age` ago, when no row stays longer than `horizon`.
-outlook rhythm_outlook(const rhythm *p, double age, double horizon);
+/// A slide needs the element, `gap` after the last that did.
+void rhythm_need(rhythm *p, double gap);
+
+/// For an element that was last looked at `age` ago.
+outlook rhythm_outlook(const rhythm *p, double age);
 
 #endif

@@ -18,7 +18,7 @@ enum {
 };
 
 typedef struct {
-    double period, phase, fetched_at;
+    double period, phase, fetched_at, needed_at;
     rhythm rhythm;
 } source;
 
@@ -26,6 +26,7 @@ typedef struct {
     size_t keys;
     uint32_t slides, warm_up;
     bool is_one_to_one; ///< a key counts once, and the baselines know nothing of changes
+    double (*pace)(uint32_t slide); ///< the share of the arrivals that happen; NULL for all
     bool is_linked[MAX_KEYS][MAX_KEYS];
     uint16_t arrivals[MAX_KEYS][1 + MAX_SLIDES + FORESIGHT];
     source sources[MAX_KEYS];
@@ -40,9 +41,9 @@ static double between(uint64_t *seed, double low, double high)
 static void add_key(world *w, uint64_t *seed, double period, double mean_gap)
 {
     size_t key = w->keys++;
-    w->sources[key] = (source){period, between(seed, 0, period), 0, rhythm_new(false)};
+    w->sources[key] = (source){period, between(seed, 0, period), .rhythm = rhythm_new(false)};
     for (double time = 0; (time -= mean_gap * log1p(-dice_roll(seed))) < MAX_SLIDES + FORESIGHT;)
-        w->arrivals[key][1 + (size_t)time]++;
+        w->arrivals[key][1 + (size_t)time] += !w->pace || dice_roll(seed) < w->pace((uint32_t)time);
 }
 
 static void build_gao(world *w, uint64_t *seed)
@@ -58,6 +59,18 @@ static void build_gao(world *w, uint64_t *seed)
         edges += !w->is_linked[pair / GAO_KEYS][pair % GAO_KEYS];
         w->is_linked[pair / GAO_KEYS][pair % GAO_KEYS] = true;
     }
+}
+
+/// The stream on which Gao and others test FBA.
+static double alternating(uint32_t slide)
+{
+    return slide % 2 ? 1 : 0.95;
+}
+
+/// Ours, since a window of four steps evens theirs out.
+static double bursting(uint32_t slide)
+{
+    return slide % 7 ? 0.05 : 1;
 }
 
 /// The paper gives neither its stream nor its intervals. These are made to match what it does give:
@@ -96,6 +109,14 @@ static double rows_at(const world *w, size_t key, uint32_t slide)
     return w->is_one_to_one ? rows > 0 : rows;
 }
 
+static bool is_needed(const world *w, size_t element, uint32_t slide)
+{
+    for (size_t key = 0; key < w->keys; key++)
+        if (w->is_linked[key][element] && rows_at(w, key, slide) > 0)
+            return true;
+    return false;
+}
+
 static void add_stays(world *w, size_t key, uint32_t slide, bool foresees)
 {
     // Rows that are yet to come count as rows that leave with a minus sign.
@@ -121,8 +142,7 @@ typedef struct {
 
 static outlook believed(const source *s, double now, knowledge known)
 {
-    return known.learns ? rhythm_outlook(&s->rhythm, now - s->fetched_at, RANGE)
-                        : true_outlook(s, now);
+    return known.learns ? rhythm_outlook(&s->rhythm, now - s->fetched_at) : true_outlook(s, now);
 }
 
 static void build_graph(world *w, uint32_t slide, knowledge known)
@@ -130,7 +150,12 @@ static void build_graph(world *w, uint32_t slide, knowledge known)
     join_graph *g = &w->graph;
     join_graph_clear(g);
     for (size_t key = 0; key < w->keys; key++) {
-        outlook o = believed(&w->sources[key], slide, known);
+        source *s = &w->sources[key];
+        if (is_needed(w, key, slide)) {
+            rhythm_need(&s->rhythm, slide - s->needed_at);
+            s->needed_at = slide;
+        }
+        outlook o = believed(s, slide, known);
         o.stale = known.is_blind ? 1 : o.stale;
         buffer_add(&g->outlooks, &o, sizeof o);
         if (rows_at(w, key, slide) == 0)
@@ -142,8 +167,17 @@ static void build_graph(world *w, uint32_t slide, knowledge known)
     }
 }
 
-/// The share of the slide's answers that are fresh, going by `known`.
-static double freshness(const world *w, uint32_t slide, knowledge known)
+typedef struct {
+    double fresh, all;
+} answers;
+
+static double share_of(answers counted)
+{
+    return counted.all > 0 ? counted.fresh / counted.all : 1;
+}
+
+/// How many of the slide's answers are fresh, going by `known`.
+static answers count_answers(const world *w, uint32_t slide, knowledge known)
 {
     double chances[MAX_KEYS], fresh = 0, all = 0;
     for (size_t key = 0; key < w->keys; key++)
@@ -160,7 +194,7 @@ static double freshness(const world *w, uint32_t slide, knowledge known)
         fresh += rows * (w->graph.is_aggregate ? product : sum);
         all += rows * (w->graph.is_aggregate ? 1 : links);
     }
-    return all > 0 ? fresh / all : 1;
+    return (answers){fresh, all};
 }
 
 static bool run(world *w, chooser *c, knowledge known, stream_outcome *out)
@@ -178,12 +212,15 @@ static bool run(world *w, chooser *c, knowledge known, stream_outcome *out)
             rhythm_observe(&s->rhythm, slide - s->fetched_at, is_stale(s, slide));
             s->fetched_at = slide;
         }
-        chooser_end_slide(c, spent);
+        chooser_end_slide(c, &w->graph, spent);
         out->requests += spent;
         out->most_requests = spent > out->most_requests ? spent : out->most_requests;
         double share = slide > w->warm_up ? 1.0 / (w->slides - w->warm_up) : 0;
-        out->freshness += share * freshness(w, slide, (knowledge){0});
-        out->estimated += share * freshness(w, slide, known);
+        answers truly = count_answers(w, slide, (knowledge){0});
+        out->freshness += share * share_of(truly);
+        out->estimated += share * share_of(count_answers(w, slide, known));
+        out->answers += share > 0 ? (uint64_t)truly.all : 0;
+        out->fresh_answers += share > 0 ? (uint64_t)truly.fresh : 0;
         for (size_t key = 0; key < w->keys; key++)
             out->candidates += share * (rows_at(w, key, slide) > 0);
     }
@@ -197,9 +234,12 @@ rdfcache_status simulate_stream(const rdfcache_stream_trial *given, stream_outco
         const char *name;
         void (*build)(world *w, uint64_t *seed);
         bool is_aggregate;
-    } setups[] = {{"gao", build_gao, false},
-                  {"gao-aggregate", build_gao, true},
-                  {"dehghanzadeh", build_dehghanzadeh, false}};
+        double (*pace)(uint32_t slide);
+    } setups[] = {{"gao", .build = build_gao},
+                  {"gao-aggregate", build_gao, .is_aggregate = true},
+                  {"gao-varying", build_gao, .pace = alternating},
+                  {"gao-bursts", build_gao, .pace = bursting},
+                  {"dehghanzadeh", .build = build_dehghanzadeh}};
     size_t s = 0;
     while (s < COUNT_OF(setups) && strcasecmp(given->setup, setups[s].name) != 0)
         s++;
@@ -213,6 +253,7 @@ rdfcache_status simulate_stream(const rdfcache_stream_trial *given, stream_outco
     world *w = calloc(1, sizeof *w);
     if (!w)
         return RDFCACHE_NO_MEMORY;
+    w->pace = setups[s].pace;
     setups[s].build(w, &(uint64_t){given->seed});
     w->graph.is_aggregate = setups[s].is_aggregate;
     bool is_baseline =

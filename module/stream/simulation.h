@@ -10,6 +10,7 @@ typedef struct {
     double candidates;           ///< likewise
     uint64_t requests, most_requests;
     uint64_t choosing; ///< nanoseconds, in all
+    uint64_t answers, fresh_answers;
 } stream_outcome;
 
 /// Every member of `given` is set. RDFCACHE_INVALID for an unknown name.

@@ -199,6 +199,30 @@ class Streams(Serving):
             self.assertEqual(len(endpoint.requests), 5 if policy == "none" else 16)
             self.assertEqual(sum(each["requests"] for each in slides), len(endpoint.requests))
 
+    def test_redirects_count_against_the_budget(self):
+        events = mentions(*((t, user) for t in range(1, 5) for user in range(3)))
+        for budget, users in ((5, [2, 3, 3, 3]), (1, [0, 0, 0, 0])):
+            endpoint = self.scripted(
+                lambda request: rows("x") if request.path == "/moved"
+                else servers.Reply(status=307, headers={"Location": "/moved"}))
+            slides = self.stream(continuous(url=endpoint.url), events, "--budget", str(budget),
+                                 store=())
+            self.assertEqual([len(set(column(each, "user"))) for each in slides], users)
+            self.assertEqual(max(each["requests"] for each in slides), budget)
+            self.assertEqual(sum(each["requests"] for each in slides), len(endpoint.requests))
+            self.assertEqual({each["stale"] for each in slides}, {budget == 1})
+        self.assertIn("give the final URL", self.done.stderr)
+
+    def test_fba_keeps_requests_for_a_burst(self):
+        events = mentions(*((t, user) for t in range(1, 41) for user in range(6)
+                            for _ in range(20 if t % 4 == 2 else 1)))
+        endpoint = self.scripted(lambda request: rows(str(request.time)))
+        slides = self.stream(continuous(url=endpoint.url, times="RANGE 1s STEP 1s"), events,
+                             "--budget", "2", "--policy", "fba", store=())
+        spans = [[each["requests"] for each in slides[i:i + 4]] for i in range(0, 40, 4)]
+        self.assertTrue(all(sum(span) <= 8 for span in spans))
+        self.assertEqual(spans[-1][:2], [0, 4])
+
     def test_the_default_policy_follows_the_shape(self):
         self.assertEqual([self.stream(continuous(SERVICES[i]), mentions((1, 0)))[0]["policy"]
                           for i in (0, 3, 8)], ["wbm", "ibm", "ibm"])
@@ -342,6 +366,8 @@ class Streams(Serving):
         self.assertEqual(known, sorted(set(known)))
         learnt = ("--intervals", "learnt")
         self.assertTrue(freshness("lru", *learnt) < freshness("ibm", *learnt) < known[3])
+        single = ("--setup", "dehghanzadeh", "--budget", "5", *learnt)
+        self.assertLess(freshness("lru", *single), freshness("wbm", *single))
         self.assertAlmostEqual(freshness("wbm", "--setup", "dehghanzadeh", "--budget", "400"), 1)
         for flags in (("--policy", "best"), ("--seed", "x"), ("--slots", "1"), ("trace",)):
             self.rdfcache("simulate", "stream", *flags, status=2)

@@ -115,9 +115,9 @@ TEST(fba_saves_for_a_better_slide_within_its_span)
     assert_string_equal(chosen("fba", &g, 1), "");
     chooser c = {stream_policy_find("fba"), 1, .horizon = 4};
     for (int i = 0; i < 3; i++)
-        chooser_end_slide(&c, 0);
+        chooser_end_slide(&c, &g, 0);
     assert_int_equal(chooser_allowance(&c, &g), 4);
-    chooser_end_slide(&c, 0);
+    chooser_end_slide(&c, &g, 0);
     assert_in_range(chooser_allowance(&c, &g), 0, 1);
     join_graph_free(&g);
 }
@@ -130,7 +130,7 @@ TEST(the_learner_follows_a_source_that_changes_pace)
         double mean = 0;
         for (int slide = 0; slide < 240; slide++) {
             rhythm_observe(&r, 1, slide % intervals[i] == 0);
-            mean += slide < 120 ? 0 : rhythm_outlook(&r, 1, 4).stale / 120;
+            mean += slide < 120 ? 0 : rhythm_outlook(&r, 1).stale / 120;
         }
         assert_true(mean > 0.5 / intervals[i] && mean < 2.0 / intervals[i]);
     }
