@@ -42,7 +42,7 @@ core_sources = files(
   'result/grid.c', 'result/json.c', 'result/mapping.c', 'result/markup.c', 'result/numbering.c',
   'result/partition.c', 'result/quiet.c', 'result/reading.c', 'result/response.c',
   'result/result.c', 'result/sketch.c', 'result/spelling_out.c', 'result/turtle.c', 'result/web.c',
-  'result/xml.c',
+  'result/writer.c', 'result/xml.c',
   'store/audit.c', 'store/counters.c', 'store/datafile.c', 'store/entries.c', 'store/folder.c',
   'store/links.c', 'store/policy.c', 'store/records.c', 'store/refreshes.c', 'store/simulation.c',
   'origin/address.c', 'origin/backoff.c', 'origin/bdb.c', 'origin/bookmark.c', 'origin/capture.c',

@@ -4,6 +4,7 @@
 #include "redland/evaluate.h"
 #include "redland/report.h"
 #include "result/public.h"
+#include "result/writer.h"
 #include "stream/engine.h"
 
 #include <stdlib.h>
@@ -105,44 +106,59 @@ void rdfcache_stream_free(rdfcache_stream *stream)
     free(stream);
 }
 
-static json_t *report_row(const rdfcache_slide *slide, const rdfcache_term *row)
+/// A tree of jansson's for the rows would cost more than all the rest of the slide.
+static void put_rows(const rdfcache_slide *slide, buffer *out)
 {
-    json_t *out = json_object();
-    for (size_t i = 0; out && i < slide->columns; i++) {
-        term value = term_of_public(&row[i]);
-        if (row[i].value && json_object_set_new(out, slide->names[i], report_term(&value))) {
-            json_decref(out);
-            out = NULL;
-        }
+    term names[RSP_MAX_VARIABLES], row[RSP_MAX_VARIABLES];
+    writer w = {out, &(grid){.summary.columns = (uint32_t)slide->columns, .names = names}, false};
+    put(&w, ",\"vars\":[");
+    for (size_t i = 0; i < slide->columns; i++) {
+        names[i] = (term){.text = span_of(slide->names[i])};
+        put_string(&w, i ? "," : "", names[i].text);
     }
-    return out;
+    put(&w, "],\"rows\":[");
+    for (size_t r = 0; r < slide->row_count; r++) {
+        for (size_t i = 0; i < slide->columns; i++)
+            row[i] = term_of_public(&slide->rows[r * slide->columns + i]);
+        put(&w, r ? ",{" : "{");
+        put_json_row(&w, row);
+        put(&w, "}");
+    }
+    put(&w, "]}");
 }
 
 rdfcache_status rdfcache_slide_json(const rdfcache_slide *slide, char **json)
 {
     if (json)
         *json = NULL;
-    if (!slide || !json)
+    if (!slide || !json || slide->columns > RSP_MAX_VARIABLES)
         return RDFCACHE_INVALID;
-    json_t *names = json_array(), *rows = json_array(), *alerts = json_array();
+    json_t *alerts = json_array();
     int failed = 0;
-    for (size_t i = 0; i < slide->columns; i++)
-        failed |= json_array_append_new(names, report_text(span_of(slide->names[i])));
-    for (size_t i = 0; i < slide->row_count; i++)
-        failed |= json_array_append_new(rows, report_row(slide, slide->rows + i * slide->columns));
     if (slide->alerts & RDFCACHE_ALERT_FRESHNESS)
         failed |= json_array_append_new(alerts, json_string("freshness"));
     if (slide->alerts & RDFCACHE_ALERT_LATENCY)
         failed |= json_array_append_new(alerts, json_string("latency"));
     json_t *report = json_pack(
-        "{sI sf sf sI sI sb so sI sI ss so so}", "time_ms", (json_int_t)(slide->time / MILLISECOND),
+        "{sI sf sf sI sI sb so sI sI ss}", "time_ms", (json_int_t)(slide->time / MILLISECOND),
         "freshness", slide->freshness, "latency_ms", (double)slide->latency / (double)MILLISECOND,
         "requests", (json_int_t)slide->requests, "missing", (json_int_t)slide->missing, "stale",
         slide->failure != NULL, "alerts", alerts, "late", (json_int_t)slide->late, "out_of_order",
-        (json_int_t)slide->out_of_order, "policy", slide->policy, "vars", names, "rows", rows);
+        (json_int_t)slide->out_of_order, "policy", slide->policy);
     if (failed) {
         json_decref(report);
         report = NULL;
     }
-    return report_line(report, json);
+    char *head;
+    rdfcache_status status = report_line(report, &head);
+    if (status)
+        return status;
+    buffer line = {0};
+    buffer_add(&line, head, strlen(head) - 1);
+    free(head);
+    put_rows(slide, &line);
+    if (!*buffer_text(&line))
+        buffer_free(&line);
+    *json = line.data;
+    return *json ? RDFCACHE_OK : RDFCACHE_NO_MEMORY;
 }

@@ -55,7 +55,9 @@ rdfcache_status engine_open(rdfcache_stream *s, const char *text, evaluator eval
     s->window = (window){.world = s->cache->world,
                          .range = q->range,
                          .step = q->step,
-                         .kind = q->window_has_join ? PLAIN_INDEXED : PLAIN_SCANNED};
+                         .kind = q->window_has_join ? PLAIN_INDEXED : PLAIN_SCANNED,
+                         .query_has_tags =
+                             strchr(q->window.data, '@') || strcasestr(q->window.data, "strlang")};
     s->view = (local_view){.cache = s->cache, .evaluate = evaluate, .query = q, .horizon = horizon};
     s->join.view = &s->view;
     for (size_t i = 0; i < q->column_count; i++)

@@ -2,6 +2,10 @@
 
 #include "result/grid.h"
 
+enum {
+    MAX_TAG_BYTES = 1024
+};
+
 static uint64_t later(uint64_t a, uint64_t b)
 {
     return a > b ? a : b;
@@ -63,6 +67,19 @@ static bool rebuild(window *w)
     return is_whole;
 }
 
+/// `trees` takes two tags for equal if one begins with the other.
+static bool may_be_confused(window *w, span tag)
+{
+    for (size_t at = 0; at < w->tags.size; at += strlen(w->tags.data + at) + 1) {
+        span seen = span_of(w->tags.data + at);
+        if (span_starts_with(seen, tag) || span_starts_with(tag, seen))
+            return seen.size != tag.size;
+    }
+    buffer_add_span(&w->tags, tag);
+    buffer_add_byte(&w->tags, 0);
+    return w->query_has_tags || w->tags.failed || w->tags.size > MAX_TAG_BYTES;
+}
+
 /// Takes the triple. One that is there already stays for longer.
 static bool hold(window *w, event *e)
 {
@@ -77,7 +94,8 @@ static bool hold(window *w, event *e)
         return known != NULL;
     }
     *added = *e;
-    if (w->kind != PLAIN_EXACT && term_of_node(e->triple->object).language.size) {
+    span tag = term_of_node(e->triple->object).language;
+    if (w->kind != PLAIN_EXACT && tag.size && may_be_confused(w, tag)) {
         w->kind = PLAIN_EXACT;
         return rebuild(w);
     }
@@ -127,5 +145,6 @@ void window_free(window *doomed)
     for (size_t i = 0; i < doomed->waiting.size / sizeof(event); i++)
         librdf_free_statement(((event *)doomed->waiting.data)[i].triple);
     buffer_free(&doomed->waiting);
+    buffer_free(&doomed->tags);
     table_free(&doomed->held);
 }

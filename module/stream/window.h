@@ -17,10 +17,12 @@ typedef struct {
     librdf_world *world;
     uint64_t range, step;
     plain_kind kind;
+    bool query_has_tags; ///< it may look for a language tag that no event has
 
     librdf_model *model; ///< after `window_close`
     table held;          ///< of events
     buffer waiting;      ///< likewise
+    buffer tags;         ///< those seen, each with a NUL
     uint64_t first_open; ///< the first slide that is not over
     uint64_t newest, newest_held, oldest_waiting;
     uint64_t late, out_of_order;

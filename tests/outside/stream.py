@@ -158,6 +158,10 @@ class Streams(Serving):
         events = mentions((1, '"a"@en-gb'), (1, '"a"@en')).replace("/p", "/u")
         slide, = self.stream(continuous(window='?user :mentions "a"@en'), events)
         self.assertEqual(column(slide, "user"), ["u1"])
+        events = "".join("1 " + mention(0, f'"a"@{tag}').replace("/p", "/u") + "\n"
+                         for tag in ("de", "en", "fr", "en-gb"))
+        slide, = self.stream(continuous(window="?user :mentions ?text"), events)
+        self.assertEqual(len(slide["rows"]), 4)
 
     def test_a_value_that_rasqal_fails_on_costs_only_its_slides(self):
         slides = self.stream(
