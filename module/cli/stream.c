@@ -110,9 +110,11 @@ exit_code run_stream(workspace *w)
         return EXIT_MISUSE;
     buffer query = {0};
     problem why;
-    exit_code code = text_read(args->operands[0], QUERY_MAX_SIZE, &query, &why)
-                         ? COMPLAIN(EXIT_FAILED, "%s", why.text)
-                         : open_and_run(*args, buffer_text(&query), &settings);
+    rdfcache_status status = text_read(args->operands[0], QUERY_MAX_SIZE, &query, &why);
+    const char *text = buffer_text(&query);
+    exit_code code = status         ? COMPLAIN(EXIT_FAILED, "%s", why.text)
+                     : query.failed ? COMPLAIN(EXIT_FAILED, "out of memory")
+                                    : open_and_run(*args, text, &settings);
     buffer_free(&query);
     return code;
 }

@@ -103,14 +103,16 @@ static rdfcache_status send_once(journey *j, problem *why)
         .ca_file = c->settings.ca_file,
         .deadline = j->deadline,
         .max_size = c->settings.max_response ? c->settings.max_response : UINT64_MAX,
+        .most_sends = j->request->most_requests ? j->request->most_requests - j->requests : 0,
         .stop = j->request->stop,
         .is_unrepeatable = j->request->is_update,
     };
-    c->requests++;
-    j->requests++;
+    j->reply->resends = 0;
     rdfcache_status status = url.failed || accept.failed || j->form.failed
                                  ? FAIL(why, RDFCACHE_NO_MEMORY, "was not asked: out of memory")
                                  : transfer_run(&c->pool, &t, j->reply, why);
+    c->requests += 1 + j->reply->resends;
+    j->requests += 1 + j->reply->resends;
     buffer_free(&url);
     buffer_free(&accept);
     return status;
@@ -191,10 +193,10 @@ static rdfcache_status travel(journey *j, problem *why)
     j->is_post = j->has_left_home = reply->was_redirected = false;
     for (int redirects = 0;;) {
         if (j->requests && j->requests == j->request->most_requests)
-            return FAIL(why, RDFCACHE_INTERRUPTED,
-                        "has to be asked again after HTTP %d, and the budget is spent; give the "
-                        "final URL, or raise the budget",
-                        reply->code);
+            return FAIL(
+                why, RDFCACHE_INTERRUPTED,
+                "has to be asked again after HTTP %d, and the budget is spent; %sraise the budget",
+                reply->code, redirects ? "give the final URL, or " : "");
         rdfcache_status status = send_once(j, why);
         // A failure's code says more than a fault in the page that describes it.
         if (status && (status != RDFCACHE_INCOMPLETE || reply->code < 300)) {

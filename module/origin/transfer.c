@@ -24,7 +24,8 @@ enum {
 typedef struct {
     const transfer *transfer;
     http_reply *reply;
-    bool has_head, is_too_large;
+    uint64_t sends;
+    bool has_head, is_too_large, is_spent;
     char error[CURL_ERROR_SIZE];
 } progress;
 
@@ -103,6 +104,16 @@ static curl_socket_t on_open(void *context, curlsocktype purpose, struct curl_so
     return socket(peer->family, peer->socktype | SOCK_CLOEXEC, peer->protocol);
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter): the type is libcurl's
+static int on_send(void *context, char *peer, char *own, int peer_port, int own_port)
+{
+    (void)peer, (void)own, (void)peer_port, (void)own_port;
+    progress *p = context;
+    p->is_spent = p->sends && p->sends == p->transfer->most_sends;
+    p->sends += !p->is_spent;
+    return p->is_spent ? CURL_PREREQFUNC_ABORT : CURL_PREREQFUNC_OK;
+}
+
 #define SET(option, value) (curl_easy_setopt(easy, CURLOPT_##option, value) == CURLE_OK)
 
 static bool configure(CURL *easy, progress *p, const struct curl_slist *fields)
@@ -119,7 +130,8 @@ static bool configure(CURL *easy, progress *p, const struct curl_slist *fields)
            SET(HEADERFUNCTION, on_field) && SET(HEADERDATA, p) && SET(WRITEFUNCTION, on_body) &&
            SET(WRITEDATA, p) && SET(OPENSOCKETFUNCTION, on_open) && SET(ERRORBUFFER, p->error) &&
            // libcurl sends a request again if a connection that it reused dies without a reply.
-           SET(FRESH_CONNECT, (long)t->is_unrepeatable) &&
+           SET(FRESH_CONNECT, (long)t->is_unrepeatable) && SET(PREREQFUNCTION, on_send) &&
+           SET(PREREQDATA, p) &&
            (!t->form.size ||
             (SET(POSTFIELDSIZE_LARGE, (curl_off_t)t->form.size) && SET(POSTFIELDS, t->form.data)));
 }
@@ -182,6 +194,8 @@ static rdfcache_status judge(CURLcode code, const progress *p, problem *why)
         return FAIL(why, RDFCACHE_NO_MEMORY, "was given up, because memory ran out");
     if (p->is_too_large)
         return FAIL(why, RDFCACHE_INCOMPLETE, TOO_LARGE, (uintmax_t)p->transfer->max_size);
+    if (p->is_spent)
+        return FAIL(why, RDFCACHE_INTERRUPTED, "hung up, and the budget allows no second try");
     switch (code) {
     case CURLE_ABORTED_BY_CALLBACK:
         return FAIL(why, RDFCACHE_INTERRUPTED, "was not waited for");
@@ -281,6 +295,7 @@ rdfcache_status transfer_run(connections *pool, const transfer *t, http_reply *r
     // A proxy's answer to CONNECT has a head too, and the code 0.
     reply->code = p.has_head && number >= 200 ? (int)number : 0;
     reply->was_sent = sent != 0;
+    reply->resends = p.sends ? p.sends - 1 : 0;
     problem_set(&reply->detail, "%s", p.is_too_large ? "" : p.error);
     curl_easy_cleanup(easy);
     curl_slist_free_all(fields);

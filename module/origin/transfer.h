@@ -24,6 +24,7 @@ typedef struct {
     const char *ca_file;
     uint64_t deadline; ///< on `clock_ns`; 0 for none
     uint64_t max_size;
+    uint64_t most_sends; ///< 0 for any number
     stop stop;
     bool is_unrepeatable;
 } transfer;
@@ -34,8 +35,9 @@ typedef struct {
     buffer body;   ///< decompressed
     buffer url;    ///< after redirects, with no credentials; ends with a NUL
     bool was_redirected;
-    bool was_sent;  ///< the server may have seen the request
-    problem detail; ///< libcurl's words on a failure, which may quote the server
+    bool was_sent;    ///< the server may have seen the request
+    uint64_t resends; ///< by libcurl, since a connection that it reused died
+    problem detail;   ///< libcurl's words on a failure, which may quote the server
 } http_reply;
 
 /// RDFCACHE_OK means a whole reply, with any code. `why` is a sentence without its subject, which

@@ -56,41 +56,50 @@ rdfcache_status engine_open(rdfcache_stream *s, const char *text, evaluator eval
                          .range = q->range,
                          .step = q->step,
                          .kind = q->window_has_join ? PLAIN_INDEXED : PLAIN_SCANNED,
-                         .query_has_tags =
-                             strchr(q->window.data, '@') || strcasestr(q->window.data, "strlang")};
-    s->view = (local_view){.cache = s->cache, .evaluate = evaluate, .query = q, .horizon = horizon};
-    s->join.view = &s->view;
+                         .query_has_tags = q->window_has_tags};
+    s->view = (local_view){.cache = s->cache, .evaluate = evaluate, .query = q};
+    s->join = (window_join){.view = &s->view, .horizon = horizon};
     for (size_t i = 0; i < q->column_count; i++)
         s->names[i] = q->names[q->columns[i]];
     return try_out(s, why);
 }
 
 /// Returns whether the slide may make more requests.
+static bool fetch(rdfcache_stream *s, element *e, uint64_t allowed, rdfcache_slide *slide)
+{
+    problem why = {""};
+    uint64_t before = slide->requests;
+    rdfcache_status status = local_view_fetch(&s->view, e, allowed, &slide->requests, &why);
+    bool is_late = stop_has_come(&s->cache->origin.stop), is_cut = status == RDFCACHE_INTERRUPTED;
+    // It had all of a slide's budget, and that was not enough.
+    bool is_starved = is_cut && !is_late && s->cache->endpoint && slide->requests == allowed &&
+                      allowed - before >= s->chooser.budget;
+    bool has_failed = (status && !is_cut) || is_starved;
+    if (has_failed)
+        problem_set(&s->failure, "%s", why.text[0] ? why.text : rdfcache_strerror(status));
+    bool was_sent = slide->requests > before;
+    if ((has_failed && (was_sent || status != RDFCACHE_UNREACHABLE)) ||
+        (is_cut && is_late && was_sent && !before))
+        local_view_blame(&s->view, e, has_failed);
+    s->is_down = status == RDFCACHE_UNREACHABLE || (s->is_down && status);
+    if (is_late && s->view.answered_at != s->view.slide)
+        slide->alerts |= RDFCACHE_ALERT_LATENCY;
+    return status != RDFCACHE_UNREACHABLE && !is_late;
+}
+
 static bool fetch_chosen(rdfcache_stream *s, uint64_t allowed, rdfcache_slide *slide)
 {
-    for (size_t i = 0; i < s->chosen.size / sizeof(uint32_t) && slide->requests < allowed; i++) {
-        element *e = ((element **)s->join.elements.data)[((uint32_t *)s->chosen.data)[i]];
-        problem why = {""};
-        rdfcache_status status = local_view_fetch(&s->view, e, allowed, &slide->requests, &why);
-        s->has_fetched |= !status;
-        bool is_late = stop_has_come(&s->cache->origin.stop);
-        bool is_starved =
-            s->cache->endpoint && !is_late && !s->has_fetched && slide->requests == allowed;
-        if (status && (status != RDFCACHE_INTERRUPTED || is_starved)) {
-            problem_set(&s->failure, "%s", why.text[0] ? why.text : rdfcache_strerror(status));
-            slide->failure = s->failure.text;
-        }
-        slide->alerts |= is_late && !s->has_fetched ? RDFCACHE_ALERT_LATENCY : 0;
-        if (status == RDFCACHE_UNREACHABLE || is_late)
+    element **elements = (element **)s->join.elements.data;
+    const uint32_t *chosen = (const uint32_t *)s->chosen.data;
+    for (size_t i = 0; i < s->chosen.size / sizeof *chosen && slide->requests < allowed; i++)
+        if (!fetch(s, elements[chosen[i]], allowed, slide))
             return false;
-    }
     return true;
 }
 
 /// What it fetches may lead to other elements, so it goes in rounds. False if memory ran out.
 static bool refresh_view(rdfcache_stream *s, rdfcache_slide *slide)
 {
-    s->has_fetched = false;
     const join_graph *graph = &s->join.graph;
     bool is_whole = window_join_solve(&s->join);
     uint64_t allowed = chooser_allowance(&s->chooser, graph);
@@ -101,7 +110,7 @@ static bool refresh_view(rdfcache_stream *s, rdfcache_slide *slide)
         goes_on = fetch_chosen(s, allowed, slide);
         is_whole = window_join_solve(&s->join);
     }
-    slide->failure = s->join.needs_failed ? s->failure.text : slide->failure;
+    slide->failure = s->is_down || s->join.needs_failed ? s->failure.text : NULL;
     chooser_end_slide(&s->chooser, graph, slide->requests);
     return is_whole;
 }
@@ -122,7 +131,7 @@ static rdfcache_status make_slide(rdfcache_stream *s, rdfcache_slide *slide, uin
     uint64_t reserve = 2 * s->answering + most / 10;
     stop outer = c->origin.stop;
     c->origin.stop.deadline = most ? began + (most > reserve ? most - reserve : 0) : outer.deadline;
-    bool is_whole = originals_restore(&s->window, &s->join.rows, !c->endpoint) &&
+    bool is_whole = originals_restore(&s->window, q->window_matched, !c->endpoint, &s->join.rows) &&
                     window_join_group(&s->join) && refresh_view(s, slide);
     c->origin.stop = outer;
     uint64_t fetched = clock_ns();

@@ -21,7 +21,7 @@ struct rdfcache_stream {
     buffer chosen;
     uint64_t answering; ///< how long the last slide took after its requests
     problem failure;    ///< the latest
-    bool has_fetched;   ///< in this slide
+    bool is_down;       ///< the background could not be reached, and has not answered since
     bool is_sliding;
 };
 

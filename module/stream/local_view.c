@@ -193,14 +193,35 @@ rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t allowed, ui
     *requests += remote ? endpoint_requests(remote) - sent : job.was_sent;
     if (!status && !load(v, e, &job))
         status = FAIL(why, RDFCACHE_INCOMPLETE, "the background's answer does not fit the request");
+    // What the cache does not keep, such as an answer with NOW(), may change with no write.
+    if (!status && !job.lookup.is_stored)
+        e->state = digest_unique();
     job_free(&job);
-    if (!status)
-        note_fresh(v, e, before);
-    // It is no fault of the element's if the background is down, or time or the budget is up.
-    bool is_own = status && status != RDFCACHE_UNREACHABLE && status != RDFCACHE_INTERRUPTED;
-    e->failures = is_own ? e->failures + (e->failures < MAX_DOUBLINGS) : 0;
-    e->rests_until = v->slide + (UINT64_C(1) << e->failures);
-    return status;
+    if (status)
+        return status;
+    note_fresh(v, e, before);
+    v->answered_at = v->slide;
+    // If one that failed now gets its answer, the background was down, and no key was at fault.
+    if (e->setback.count)
+        for (element *any = table_oldest(&v->elements, &(digest){0}); any; any = table_next(any))
+            any->setback = (setback){0};
+    return RDFCACHE_OK;
+}
+
+void local_view_blame(local_view *v, element *e, bool is_failure)
+{
+    unsigned count = e->setback.count + (e->setback.count < MAX_DOUBLINGS);
+    e->setback = (setback){v->slide, count, is_failure};
+}
+
+outlook local_view_proposal(const local_view *v, const element *e)
+{
+    const setback *last = &e->setback;
+    if (!last->count || v->slide >= last->at + (UINT64_C(1) << last->count))
+        return local_view_outlook(v, e);
+    // While nothing is answered it still comes last, so that the end of an outage is noticed.
+    return (outlook){.stale = last->at < v->slide && v->answered_at < last->at ? 1e-9 : 0,
+                     .lasts = 1};
 }
 
 static void forget(local_view *v, element *e)

@@ -8,6 +8,13 @@
 #include "stream/rhythm.h"
 #include "stream/rsp.h"
 
+/// An element's requests that came to nothing.
+typedef struct {
+    uint64_t at;     ///< the slide of the last
+    unsigned count;  ///< in a row
+    bool is_failure; ///< and not merely too slow
+} setback;
+
 typedef struct {
     digest id;
     const rsp_part *part;
@@ -24,8 +31,8 @@ typedef struct {
     bool is_outdated; ///< as the cache knows
     digest state;     ///< of the store, when the cache was last asked
     rhythm rhythm;
-    uint64_t checked_at, needed_at, rests_until; ///< slides
-    unsigned failures;
+    uint64_t checked_at, needed_at; ///< slides
+    setback setback;
 
     // For the caller.
     uint64_t round, group;
@@ -37,11 +44,11 @@ typedef struct {
     cache *cache;
     evaluator evaluate;
     const rsp_query *query;
-    double horizon;
 
     table elements;
-    uint64_t slide; ///< above 0
-    size_t needed;  ///< how many elements this slide has needed
+    uint64_t slide;       ///< above 0
+    uint64_t answered_at; ///< the last slide in which a request succeeded
+    size_t needed;        ///< how many elements this slide has needed
     digest state;
 } local_view;
 
@@ -54,9 +61,14 @@ element *local_view_find(local_view *v, const rsp_part *part, const term *const 
 outlook local_view_outlook(const local_view *v, const element *e);
 
 /// Asks the background. It adds to `requests`, which is below `allowed` and does not pass it.
-/// An element that fails rests for a while.
 rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t allowed, uint64_t *requests,
                                  problem *why);
+
+/// Rests an element, for twice as long each time, so that it does not hold up the others.
+void local_view_blame(local_view *v, element *e, bool is_failure);
+
+/// The outlook that a policy is shown, in which an element that rests is not worth a request.
+outlook local_view_proposal(const local_view *v, const element *e);
 
 /// Lets go of what this slide has not needed.
 void local_view_end(local_view *v);

@@ -25,7 +25,7 @@ static bool is_writable_literal(const term *value)
 {
     static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-";
     span text = value->text, tag = value->language;
-    return !value->number && !holds(text, "\\u") && !holds(text, "\\U") &&
+    return value->number != LITERAL_IN_DOUBT && !holds(text, "\\u") && !holds(text, "\\U") &&
            (!text.size || strlen(text.data) == text.size) &&
            (!tag.size || strspn(tag.data, letters) == tag.size) &&
            (!value->datatype.size || is_writable_iri(value->datatype));

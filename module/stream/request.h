@@ -5,6 +5,10 @@
 #include "query/term.h"
 #include "stream/rsp.h"
 
+enum {
+    LITERAL_IN_DOUBT = 1 ///< as a literal's `number`: it may not be the one that the stream had
+};
+
 typedef enum {
     KEYS_WRITTEN,
     KEYS_MATCH_NOTHING, ///< a literal stands for a subject or a predicate

@@ -169,14 +169,20 @@ static void read_window(rsp_reader *r)
     rsp_query *q = r->out;
     const char *start = r->before;
     int braces = 0, brackets = 0, terms = 0;
+    bool is_expression = false, is_values = false;
     for (token last = {0}; r->now.kind != TOKEN_END; last = r->now, rsp_next(r)) {
+        is_expression &= brackets || !token_is_symbol(last, ')');
+        is_expression |= token_is_word(r->now, "FILTER") || token_is_word(r->now, "BIND");
+        is_values = token_is_word(r->now, "VALUES") || (is_values && !token_is_symbol(last, '{'));
         braces += token_is_symbol(r->now, '{') - token_is_symbol(r->now, '}');
         brackets += token_is_symbol(r->now, '(') - token_is_symbol(r->now, ')');
         if (braces < 0)
             break;
-        terms += !brackets && !token_is_one_of(r->now, ".)") && !token_is_word(r->now, "FILTER");
+        terms += !is_expression && !token_is_symbol(r->now, '.');
         q->window_has_join = terms > 4;
-        q->window_bound |= !brackets || token_is_word(last, "AS") ? rsp_variable(r) : 0;
+        q->window_bound |= !is_expression || token_is_word(last, "AS") ? rsp_variable(r) : 0;
+        q->window_matched |= is_expression || is_values ? 0 : rsp_variable(r);
+        q->window_has_tags |= r->now.kind == TOKEN_LANGUAGE || token_is_word(r->now, "STRLANG");
         for (size_t i = 0; i < COUNT_OF(refused); i++)
             if (token_is_word(r->now, refused[i]))
                 rsp_refuse(r, "this is not supported inside WINDOW");
@@ -213,6 +219,12 @@ static void read_clauses(rsp_reader *r, token declared)
         rsp_refuse(r, "nothing may follow the SERVICE clause; filter inside WINDOW or SERVICE");
 }
 
+#define TEXTS_OF(q)                                                                                \
+    {                                                                                              \
+        &(q)->prologue, &(q)->service, &(q)->window, &(q)->whole.text, &(q)->link.text,            \
+            &(q)->detail.text, &(q)->aggregate                                                     \
+    }
+
 rdfcache_status rsp_read(const char *text, rsp_query *out, problem *why)
 {
     rsp_reader r = {.out = out, .after = text, .why = why};
@@ -228,8 +240,7 @@ rdfcache_status rsp_read(const char *text, rsp_query *out, problem *why)
     for (size_t i = 0; takes_all && i < out->name_count; i++)
         if (set_has(out->window_bound | out->service_bound, i))
             out->columns[out->column_count++] = i;
-    buffer *texts[] = {&out->prologue,  &out->service,     &out->window,   &out->whole.text,
-                       &out->link.text, &out->detail.text, &out->aggregate};
+    buffer *texts[] = TEXTS_OF(out);
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         if (!buffer_text(texts[i]) || texts[i]->failed)
             return FAIL_NO_MEMORY(why);
@@ -238,9 +249,7 @@ rdfcache_status rsp_read(const char *text, rsp_query *out, problem *why)
 
 void rsp_free(rsp_query *doomed)
 {
-    buffer *texts[] = {&doomed->prologue,   &doomed->service,   &doomed->window,
-                       &doomed->whole.text, &doomed->link.text, &doomed->detail.text,
-                       &doomed->aggregate};
+    buffer *texts[] = TEXTS_OF(doomed);
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         buffer_free(texts[i]);
     for (size_t i = 0; i < doomed->name_count; i++)

@@ -34,7 +34,9 @@ typedef struct {
 
     buffer window; ///< a query
     variable_set window_bound;
-    bool window_has_join; ///< it may have more than one triple pattern
+    variable_set window_matched; ///< those of its triple patterns
+    bool window_has_tags;        ///< it may look for a language tag that no event has
+    bool window_has_join;        ///< it may have more than one triple pattern
 
     /// `link` is what names the join variables, and `detail` what it leads to. They have no text
     /// unless the pattern is made that way.

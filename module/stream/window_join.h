@@ -7,9 +7,11 @@
 
 #include <rdfcache/stream.h>
 
-/// Set `view`, and zero the rest.
+/// Set the first group, and zero the rest.
 typedef struct {
     local_view *view;
+    double horizon; ///< the range, in steps
+
     row_table rows; ///< the window's
     table groups;
     buffer group_of; ///< a pointer for each row

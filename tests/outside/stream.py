@@ -6,6 +6,7 @@ import pathlib
 import random
 import statistics
 import subprocess
+import time
 import unittest
 from xml.etree import ElementTree
 
@@ -44,7 +45,7 @@ def mention(post, user):
 
 
 def mentions(*events):
-    return "".join(f"{time} {mention(i, user)}\n" for i, (time, user) in enumerate(events))
+    return "".join(f"{when} {mention(i, user)}\n" for i, (when, user) in enumerate(events))
 
 
 def column(slide, name):
@@ -128,6 +129,31 @@ class Streams(Serving):
                 f"1 {mention(a, b)}\n".replace("/p", "/u") for a, b in ((0, 1), (2, 2), (3, 0))))
             self.assertEqual(column(slide, "t"), ["10"], window)
 
+    def test_variables_in_brackets_are_joined(self):
+        rdf = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+        events = (f"1 <urn:p> <urn:list> <urn:l> .\n1 <urn:l> {rdf}rest> {rdf}nil> .\n"
+                  f"1 <urn:l> {rdf}first> <http://example.org/u1> .\n" + mentions((1, 3)))
+        slide, = self.stream(continuous(window="?post <urn:list> (?user)"), events)
+        self.assertEqual(column(slide, "t"), ["21"])
+        slide, = self.stream(continuous(window=SEEN + " VALUES (?t) { (44) }"), events)
+        self.assertEqual(column(slide, "t"), ["44"])
+
+    def test_a_service_that_changes_with_no_write_is_asked_in_each_slide(self):
+        slides = self.stream(continuous(FOLLOWERS + " FILTER (YEAR(NOW()) > 2000)"),
+                             mentions((1, 0), (2, 0), (3, 0)))
+        self.assertEqual([(each["requests"], each["freshness"]) for each in slides], [(1, 1)] * 3)
+
+    def test_an_empty_element_that_may_be_stale_lowers_the_estimate(self):
+        self.rdfcache("update", "--backend", "sqlite", "--name", "users.db", "--options",
+                      "new='yes'", "-e",
+                      PREFIX + "INSERT DATA { :u0 :knows :u1, :u2 . :u1 :followers 2 }")
+        store = ("--backend", "sqlite", "--name", "users.db")
+        with self.live(continuous(SERVICES[3]), *store, "--policy", "none") as slide:
+            self.assertEqual(slide(0)["freshness"], 1)
+            self.rdfcache("update", *store, "-e", PREFIX + "INSERT DATA { :u2 :followers 3 }")
+            after = slide(0)
+            self.assertEqual((set(column(after, "t")), after["freshness"]), ({"2"}, 0.5))
+
     def test_blank_nodes(self):
         (self.dir / "users.ttl").write_text(TURTLE + ":u0 :knows [ :followers 7 ], :u1 . "
                                             ":u1 :followers 8 .")
@@ -146,13 +172,17 @@ class Streams(Serving):
     @unittest.skipIf(SANITIZED, "raptor leaks a reference to each datatype of N-Triples")
     def test_a_literal_key_is_sent_as_it_came(self):
         xsd = "^^<http://www.w3.org/2001/XMLSchema#"
-        keys = [f'"3000000000"{xsd}integer>', f'"3000000001"{xsd}long>', f'"1"{xsd}boolean>']
+        keys = [f'"3000000000"{xsd}integer>', f'"3000000001"{xsd}long>', f'"1"{xsd}boolean>',
+                f'"2026-01-02T03:04:05.000+01:00"{xsd}dateTime>', f'"2026-01-02+00:00"{xsd}date>']
         events = mentions(*((1, key) for key in keys))
         endpoint = self.scripted(rows("x"))
         self.stream(continuous("?t :id ?user", url=endpoint.url), events, store=())
         sent = "".join(request.parameters["query"][0] for request in endpoint.requests)
         self.assertEqual([key for key in keys if key not in sent], [])
-        self.assertEqual(self.stream(continuous("?t :id ?user"), events)[0]["missing"], 3)
+        self.assertEqual(self.stream(continuous("?t :id ?user"), events)[0]["missing"], 5)
+        computed = continuous(window=SEEN + " BIND (1 < 2 AS ?b)")
+        slide, = self.stream(computed, mentions((1, 0), (1, keys[2])))
+        self.assertEqual(column(slide, "b"), ["true"])
 
     def test_a_tag_matches_only_itself(self):
         events = mentions((1, '"a"@en-gb'), (1, '"a"@en')).replace("/p", "/u")
@@ -175,6 +205,46 @@ class Streams(Serving):
         slides = self.stream(continuous(url=endpoint.url), mentions(*((t, 0) for t in range(1, 8))),
                              store=())
         self.assertEqual([each["stale"] for each in slides], [False] + [True] * 6)
+
+    def test_one_bad_key_does_not_hold_up_the_others(self):
+        loop = servers.Reply(status=307, headers={"Location": "/sparql"})
+        for bad, more in ((servers.Reply("no", "text/plain", 500), ()), (loop, ()),
+                          (rows("x", delay=60), ("--latency", "300ms"))):
+            now = [0]
+            endpoint = self.scripted(lambda request: bad if "/u0>" in request.parameters["query"][0]
+                                     else rows(str(now[0])))
+            with self.live(continuous(url=endpoint.url), "--budget", "2", *more) as slide:
+                fresh = 0
+                for now[0] in range(12):
+                    fresh += str(now[0]) in column(slide(0, 1, 2), "t")
+                    time.sleep(0.06)  # longer than the pause after a failure
+            self.assertGreaterEqual(fresh, 7, bad)
+
+    def test_every_key_is_refreshed_after_an_outage(self):
+        answer = ["old"]
+        loop = servers.Reply(status=307, headers={"Location": "/sparql"})
+        endpoint = self.scripted(lambda request: rows(*answer) if answer else loop)
+        with self.live(continuous(url=endpoint.url), "--budget", "3") as slide:
+            slide(0, 1, 2)
+            answer.clear()
+            self.assertTrue(all(slide(0, 1, 2)["stale"] for _ in range(20)))
+            answer.append("new")
+            after = slide(0, 1, 2)
+            self.assertEqual((set(column(after, "t")), after["stale"]), ({"new"}, False))
+
+    def test_a_second_try_after_a_hang_up_counts(self):
+        ports = set()
+
+        def once_a_connection(request):
+            is_new = request.port not in ports
+            ports.add(request.port)
+            return rows("x") if is_new else servers.Reply(raw=b"")
+
+        endpoint = self.scripted(once_a_connection)
+        slides = self.stream(continuous(url=endpoint.url), mentions(
+            *((t, user) for t in range(1, 5) for user in range(4))), "--budget", "2", store=())
+        self.assertEqual([each["requests"] for each in slides], [2] * 4)
+        self.assertEqual(len(endpoint.requests), 8)
 
     @unsanitized
     def test_memory_does_not_follow_the_streams_length(self):
@@ -226,6 +296,13 @@ class Streams(Serving):
         spans = [[each["requests"] for each in slides[i:i + 4]] for i in range(0, 40, 4)]
         self.assertTrue(all(sum(span) <= 8 for span in spans))
         self.assertEqual(spans[-1][:2], [0, 4])
+        for reply, stale in ((servers.Reply("no", "text/plain", 503), {True}), (
+                lambda request: rows(str(request.time)) if request.path == "/moved"
+                else servers.Reply(status=307, headers={"Location": "/moved"}), {False})):
+            endpoint.script(reply)
+            slides = self.stream(continuous(url=endpoint.url, times="RANGE 1s STEP 1s"), events,
+                                 "--budget", "2", "--policy", "fba", store=())
+            self.assertEqual({each["stale"] for each in slides}, stale)
 
     def test_the_default_policy_follows_the_shape(self):
         self.assertEqual([self.stream(continuous(SERVICES[i]), mentions((1, 0)))[0]["policy"]

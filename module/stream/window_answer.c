@@ -1,0 +1,88 @@
+// Makes a slide's rows from the solutions, and estimates how fresh they are.
+
+#include "result/public.h"
+#include "stream/key_group.h"
+
+#include <math.h>
+
+static const term *const *solution_at(const window_join *j, const key_group *g, size_t index)
+{
+    return (const term *const *)j->solutions.data + (g->first_solution + index) * j->rows.width;
+}
+
+/// An aggregate of only some of its parts is not given.
+static rdfcache_status aggregate(window_join *j, key_group *g, problem *why)
+{
+    g->aggregates.count = 0;
+    return g->missing || !g->solution_count
+               ? RDFCACHE_OK
+               : plain_aggregate(j->view->cache->world, j->view->query, solution_at(j, g, 0),
+                                 g->solution_count, &g->aggregates, why);
+}
+
+static size_t answer_count(const window_join *j, const key_group *g)
+{
+    return j->graph.is_aggregate ? g->aggregates.count : g->solution_count;
+}
+
+/// What is missing counts as one wrong answer, and a group with no rows as one that may be right.
+static void estimate(const window_join *j, rdfcache_slide *slide)
+{
+    double fresh = 0, all = 0;
+    slide->missing = 0;
+    for (const key_group *g = first_group(j); g; g = table_next(g)) {
+        double rows = (double)g->row_count;
+        bool is_one = j->graph.is_aggregate || !g->solution_count;
+        for (size_t i = 0; !is_one && i < g->solution_count; i++)
+            fresh += rows * ((const double *)j->chances.data)[g->first_solution + i];
+        fresh += is_one && !g->missing ? rows * g->chance : 0;
+        all += rows * (is_one ? 1 : (double)(g->solution_count + g->missing) + g->unseen);
+        slide->missing += g->row_count * g->missing;
+    }
+    slide->freshness = all > 0 ? fmin(1, fresh / all) : 1;
+}
+
+static bool add_row(window_join *j, size_t row, const key_group *g, size_t index, table *seen)
+{
+    static const term unbound;
+    const rsp_query *q = j->view->query;
+    const term *cells[RSP_MAX_VARIABLES] = {0};
+    for (size_t c = 0; c < q->column_count; c++) {
+        size_t i = q->columns[c];
+        cells[c] = set_has(q->window_bound, i)     ? &row_at(&j->rows, row)[i]
+                   : !set_has(q->service_bound, i) ? &unbound
+                   : j->graph.is_aggregate         ? &row_at(&g->aggregates, index)[i]
+                                                   : solution_at(j, g, index)[i];
+    }
+    if (q->is_distinct) {
+        digest id = digest_of_keys((variable_set)((UINT64_C(1) << q->column_count) - 1), cells);
+        if (table_find(seen, id))
+            return true;
+        if (!table_add(seen, id, 0))
+            return false;
+    }
+    for (size_t c = 0; c < q->column_count; c++) {
+        rdfcache_term cell = public_term(cells[c]);
+        buffer_add(&j->answer, &cell, sizeof cell);
+    }
+    return !j->answer.failed;
+}
+
+rdfcache_status window_join_answer(window_join *j, rdfcache_slide *slide, problem *why)
+{
+    rdfcache_status status = RDFCACHE_OK;
+    for (key_group *g = first_group(j); j->graph.is_aggregate && g && !status; g = table_next(g))
+        status = aggregate(j, g, why);
+    estimate(j, slide);
+    buffer_clear(&j->answer);
+    table seen = {0};
+    for (size_t row = 0; !status && row < j->rows.count; row++) {
+        const key_group *g = ((key_group *const *)j->group_of.data)[row];
+        for (size_t i = 0; !status && i < answer_count(j, g); i++)
+            status = add_row(j, row, g, i, &seen) ? RDFCACHE_OK : FAIL_NO_MEMORY(why);
+    }
+    table_free(&seen);
+    slide->rows = (const rdfcache_term *)j->answer.data;
+    slide->row_count = j->answer.size / sizeof *slide->rows / slide->columns;
+    return status;
+}

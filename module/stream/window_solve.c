@@ -1,0 +1,131 @@
+// Finds the elements that each group needs, and the solutions that they hold.
+
+#include "stream/key_group.h"
+#include "stream/request.h"
+
+/// One group, as it is being solved.
+typedef struct {
+    window_join *join;
+    key_group *group;
+    uint64_t number;
+    const term *values[RSP_MAX_VARIABLES];
+    bool has_failed;
+} solving;
+
+/// Adds the element to the graph, with an edge from the group. NULL if it has not been fetched.
+static element *need(solving *s, const rsp_part *part, double *chance)
+{
+    window_join *j = s->join;
+    element *e = local_view_find(j->view, part, s->values);
+    if ((s->has_failed |= !e))
+        return NULL;
+    *chance = 1 - local_view_outlook(j->view, e).stale;
+    bool is_first = e->round != j->round;
+    if (is_first) {
+        e->index = (uint32_t)(j->elements.size / sizeof(element *));
+        outlook o = local_view_proposal(j->view, e);
+        buffer_add(&j->elements, (const void *)&e, sizeof(element *));
+        buffer_add(&j->graph.outlooks, &o, sizeof o);
+    }
+    if (is_first || e->group != s->number) {
+        e->edge = (uint32_t)(j->graph.edges.size / sizeof(edge));
+        buffer_add(&j->graph.edges, &(edge){e->index, 0}, sizeof(edge));
+        s->group->chance *= *chance;
+    }
+    e->round = j->round;
+    e->group = s->number;
+    // One with no rows counts too, since it may have gained some.
+    if (!j->graph.edges.failed)
+        ((edge *)j->graph.edges.data)[e->edge].rows +=
+            e->is_loaded && e->row_count ? (uint32_t)e->row_count : 1;
+    j->needs_failed |= e->setback.is_failure;
+    s->group->missing += !e->is_loaded;
+    return e->is_loaded ? e : NULL;
+}
+
+static void bind(solving *s, const element *e, size_t row)
+{
+    for (size_t i = 0; i < s->join->rows.width; i++)
+        if (set_has(e->part->bound & ~e->part->keys, i))
+            s->values[i] = &grid_row(&e->rows, row)[e->column_of[i]];
+}
+
+static void add_solutions(solving *s, const rsp_part *part, double chance_of_link)
+{
+    double chance = 0;
+    const element *e = need(s, part, &chance);
+    s->group->unseen += e && !e->row_count ? 1 - chance : 0;
+    chance *= chance_of_link;
+    for (size_t row = 0; e && row < e->row_count; row++) {
+        bind(s, e, row);
+        buffer_add(&s->join->solutions, (const void *)s->values,
+                   s->join->rows.width * sizeof(term *));
+        buffer_add(&s->join->chances, &chance, sizeof chance);
+        s->group->solution_count++;
+    }
+}
+
+/// No request can name a blank node of the background, and an endpoint's two answers may mean the
+/// same one. A literal may have been rewritten on its way here.
+static bool cannot_be_split(solving *s, const element *link)
+{
+    local_view *view = s->join->view;
+    const rsp_part *detail = &view->query->detail;
+    for (size_t row = 0; row < link->row_count; row++) {
+        bind(s, link, row);
+        key_verdict verdict = request_judge(detail, s->values);
+        if (verdict == KEYS_MATCH_NOTHING)
+            continue;
+        for (size_t i = 0; i < s->join->rows.width; i++)
+            if (set_has(detail->keys, i) && s->values[i] && s->values[i]->kind == TERM_LITERAL)
+                return true;
+        const element *e = verdict ? NULL : local_view_find(view, detail, s->values);
+        if (!e || e->labels.size)
+            return true;
+    }
+    return false;
+}
+
+static void solve_group(solving *s)
+{
+    const rsp_query *q = s->join->view->query;
+    key_verdict verdict = request_judge(&q->whole, s->values);
+    s->group->missing = verdict == KEYS_UNWRITABLE;
+    if (verdict != KEYS_WRITTEN)
+        return;
+    double chance = 1;
+    const element *link = q->link.text.size ? need(s, &q->link, &chance) : NULL;
+    if (!q->link.text.size || (link && cannot_be_split(s, link))) {
+        add_solutions(s, &q->whole, 1);
+        return;
+    }
+    for (size_t row = 0; link && row < link->row_count; row++) {
+        bind(s, link, row);
+        if (request_judge(&q->detail, s->values) == KEYS_WRITTEN)
+            add_solutions(s, &q->detail, chance);
+    }
+}
+
+bool window_join_solve(window_join *j)
+{
+    join_graph_clear(&j->graph);
+    j->graph.is_aggregate = j->view->query->aggregate.size;
+    buffer_clear(&j->elements);
+    buffer_clear(&j->solutions);
+    buffer_clear(&j->chances);
+    j->round++;
+    j->needs_failed = false;
+    solving s = {.join = j};
+    for (key_group *g = first_group(j); g && !s.has_failed; g = table_next(g), s.number++) {
+        s.group = g;
+        g->first_solution = j->chances.size / sizeof(double);
+        g->solution_count = 0;
+        g->chance = 1;
+        g->unseen = 0;
+        point_at_keys(j, g->row, s.values);
+        solve_group(&s);
+        buffer_add_span(&j->graph.stays, buffer_span(&g->stays));
+        join_graph_end_group(&j->graph);
+    }
+    return !s.has_failed && !j->elements.failed && !j->solutions.failed && !j->chances.failed;
+}
