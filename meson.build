@@ -18,7 +18,14 @@ public_include = include_directories('include')
 install_subdir('include/rdfcache', install_dir: get_option('includedir'))
 install_subdir('sql', install_dir: get_option('datadir') / 'rdfcache')
 
+doc_dir = get_option('datadir') / 'doc/rdfcache'
+install_data('README.md', install_dir: doc_dir)
+install_subdir('docs', install_dir: doc_dir)
+install_subdir('examples', install_dir: doc_dir, exclude_files: 'meson.build',
+  exclude_directories: '__pycache__')
+
 subdir('module')
+subdir('share')
 subdir('examples')
 if not get_option('tests').disabled()
   subdir('tests')

@@ -7,12 +7,13 @@ out=$root/build/out
 build_packages=(gcc libc6-dev meson ninja-build pkg-config librdf0-dev librasqal3-dev libraptor2-dev
     libltdl-dev liblmdb-dev libxxhash-dev libinih-dev libjansson-dev libsqlite3-dev liblzma-dev
     libcurl4-gnutls-dev libxml2-dev zlib1g-dev libmicrohttpd-dev uthash-dev libpq-dev libmariadb-dev
-    librdf-storage-sqlite lv2-dev)
+    librdf-storage-sqlite lv2-dev python3 lowdown)
 # shellcheck disable=SC2034
-test_packages=(libcmocka-dev python3 python3-librdf redland-utils xz-utils openssl
+test_packages=(libcmocka-dev python3-librdf redland-utils xz-utils openssl
     virtuoso-opensource-7-bin curl rasqal-utils raptor2-utils python3-sparqlwrapper python3-rdflib
     chromium chromium-driver python3-selenium postgresql librdf-storage-postgresql
-    mariadb-server librdf-storage-mysql)
+    mariadb-server librdf-storage-mysql librdf-perl ruby ruby-librdf build-essential debhelper
+    lintian man-db)
 
 # Public test data is optional, and tests that need it skip without it.
 if [[ -z ${RDFCACHE_DATA:-} && -d $root/../shared/data ]]; then

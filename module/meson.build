@@ -125,5 +125,6 @@ command = executable('rdfcache',
   install: true, install_rpath: rpath)
 
 import('pkgconfig').generate(name: 'rdfcache', description: 'A SPARQL result cache for Redland',
-  libraries: library, requires: ['redland', 'raptor2', 'rasqal'],
+  libraries: [library] + (rpath == '' ? [] : ['-Wl,-rpath,${libdir}']),
+  requires: ['redland', 'raptor2', 'rasqal'],
   variables: ['moduledir=' + module_dir])
