@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
@@ -106,12 +107,13 @@ void datafile_break_seal(datafile *file)
     datafile_unmap(file);
 }
 
+/// It allocates nothing: the data is discarded when a write cannot be logged, as for lack of
+/// memory.
 static void remove_file(const datafile *file, const char *name)
 {
-    buffer path = {0};
-    buffer_printf(&path, "%s/%s", file->dir, name);
-    (void)unlink(buffer_text(&path));
-    buffer_free(&path);
+    char path[PATH_MAX];
+    if ((size_t)snprintf(path, sizeof path, "%s/%s", file->dir, name) < sizeof path)
+        (void)unlink(path);
 }
 
 void datafile_discard(datafile *file)
