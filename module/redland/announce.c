@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -71,6 +72,29 @@ static json_t *change_json(const rdfcache_change *change, json_t *added, json_t 
                      "added", added, "removed", removed);
 }
 
+/// A pipe with no reader, or the limit on file size, raises a signal that would kill the host.
+static ssize_t write_without_signals(int fd, const char *bytes, size_t size)
+{
+    sigset_t fatal, before, pending;
+    (void)sigemptyset(&fatal);
+    (void)sigaddset(&fatal, SIGPIPE);
+    (void)sigaddset(&fatal, SIGXFSZ);
+    (void)pthread_sigmask(SIG_BLOCK, &fatal, &before);
+    (void)sigpending(&pending);
+    ssize_t written = write(fd, bytes, size);
+    int error = errno;
+    int raised = error == EPIPE ? SIGPIPE : error == EFBIG ? SIGXFSZ : 0;
+    // One that was already pending is the host's.
+    if (written < 0 && raised && !sigismember(&pending, raised)) {
+        (void)sigemptyset(&fatal);
+        (void)sigaddset(&fatal, raised);
+        (void)sigtimedwait(&fatal, NULL, &(struct timespec){0});
+    }
+    (void)pthread_sigmask(SIG_SETMASK, &before, NULL);
+    errno = error;
+    return written;
+}
+
 static rdfcache_status append_line(const char *path, char *json, problem *why)
 {
     size_t size = strlen(json) + 1;
@@ -78,7 +102,7 @@ static rdfcache_status append_line(const char *path, char *json, problem *why)
     // In one write, so that the lines of two programs do not mix. A pipe must not hold us up.
     int fd = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0600);
     errno = fd < 0 ? errno : ENOSPC;
-    rdfcache_status status = fd >= 0 && write(fd, json, size) == (ssize_t)size
+    rdfcache_status status = fd >= 0 && write_without_signals(fd, json, size) == (ssize_t)size
                                  ? RDFCACHE_OK
                                  : FAIL(why, RDFCACHE_UNAVAILABLE,
                                         "a change is not written to %s: %s", path, strerror(errno));
