@@ -64,9 +64,12 @@ static bool list_rows(const grid *g, const buffer *rows, const buffer *names, ro
 static json_t *change_json(const rdfcache_change *change, json_t *added, json_t *removed)
 {
     json_t *names = json_array();
-    for (size_t i = 0; i < change->columns; i++)
-        if (json_array_append_new(names, report_text(span_of(change->names[i]))))
-            json_array_clear(names);
+    for (size_t i = 0; names && i < change->columns; i++) {
+        if (json_array_append_new(names, report_text(span_of(change->names[i])))) {
+            json_decref(names);
+            names = NULL;
+        }
+    }
     return json_pack("{so so sb so sO sO}", "watch", report_text(span_of(change->name)), "time",
                      report_time(clock_wall_ns()), "first", change->is_first, "vars", names,
                      "added", added, "removed", removed);
