@@ -45,11 +45,6 @@ static span trim(span text)
     return text.data ? text : (span){"", 0};
 }
 
-static bool is_word(span text, const char *word)
-{
-    return text.size == strlen(word) && strncasecmp(text.data, word, text.size) == 0;
-}
-
 static rdfcache_status begin_section(config_parser *p)
 {
     const char *end = memchr(p->line.data, ']', p->line.size);
@@ -60,13 +55,13 @@ static rdfcache_status begin_section(config_parser *p)
     span name = trim(span_from(title, kind.size));
     if (name.size >= 2 && name.data[0] == '"' && name.data[name.size - 1] == '"')
         name = (span){name.data + 1, name.size - 2};
-    p->section = is_word(title, "exclude") ? IN_EXCLUDE : IN_OPTIONS;
-    if (is_word(kind, "watch") || is_word(kind, "mirror")) {
+    p->section = text_is(title, "exclude") ? IN_EXCLUDE : IN_OPTIONS;
+    if (text_is(kind, "watch") || text_is(kind, "mirror")) {
         p->section = IN_DUTY;
-        return duties_begin(&p->out->duties, is_word(kind, "mirror"), name, p->number, p->why);
+        return duties_begin(&p->out->duties, text_is(kind, "mirror"), name, p->number, p->why);
     }
-    if (p->section == IN_EXCLUDE || is_word(title, "cache") || is_word(title, "rdfcache") ||
-        is_word(title, "options"))
+    if (p->section == IN_EXCLUDE || text_is(title, "cache") || text_is(title, "rdfcache") ||
+        text_is(title, "options"))
         return RDFCACHE_OK;
     return FAIL(p->why, RDFCACHE_INVALID,
                 "%.*s is not a section; write [cache], [exclude], [watch NAME] or [mirror NAME]",
@@ -127,7 +122,7 @@ static int on_setting(void *data, const char *section, const char *name, const c
     // With the = left out, the rest may be a password, which no message may show.
     if (memchr(bare_name.data, ' ', bare_name.size) || memchr(bare_name.data, '\t', bare_name.size))
         return 0;
-    span value = value_of(p->line, is_word(bare_name, "query"));
+    span value = value_of(p->line, text_is(bare_name, "query"));
     char *key = strndup(bare_name.data, bare_name.size);
     char *text = strndup(value.data, value.size);
     for (char *c = key; c && *c; c++)

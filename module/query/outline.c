@@ -1,6 +1,5 @@
 #include "query/outline.h"
 
-#include "query/keywords.h"
 #include "query/lexer.h"
 
 /// Where in the query a graph pattern stands.
@@ -239,10 +238,8 @@ static variable_set find_values_variables(walker *w, const char *text)
     bool in_header = false;
     raptor_sequence *all = rasqal_query_get_all_variable_sequence(w->parse);
     for (token t; (t = lexer_next(&text)).kind > TOKEN_BAD;) {
-        if (t.kind == TOKEN_WORD) {
-            const keyword *word = keyword_find(t.text);
-            in_header = word && (!strcmp(word->name, "VALUES") || !strcmp(word->name, "BINDINGS"));
-        }
+        if (t.kind == TOKEN_WORD)
+            in_header = word_is(t.text, "VALUES") || word_is(t.text, "BINDINGS");
         in_header &= !token_is_symbol(t, '{');
         if (!in_header || t.kind != TOKEN_VARIABLE || !all)
             continue;
@@ -258,8 +255,7 @@ bool outline_make(rasqal_query *parse, const char *text, outline *out)
 {
     *out = (outline){0};
     walker w = {.out = out, .parse = parse};
-    if (strcasestr(text, "VALUES") || strcasestr(text, "BINDINGS"))
-        w.values_variables = find_values_variables(&w, text);
+    w.values_variables = find_values_variables(&w, text);
     rasqal_graph_pattern *where = rasqal_query_get_query_graph_pattern(parse);
     if (where)
         walk(&w, where, (place){.graph.kind = TERM_NONE});
