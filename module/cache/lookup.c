@@ -1,12 +1,9 @@
 #include "cache/lookup.h"
 
 #include "base/clock.h"
+#include "cache/journey.h"
+#include "query/pattern.h"
 #include "validity/graphs.h"
-#include "validity/judge.h"
-
-enum {
-    MOST_TRIALS = 3
-};
 
 bool lookup_begin(cache *c, lookup *l, digest key)
 {
@@ -23,20 +20,6 @@ bool lookup_begin(cache *c, lookup *l, digest key)
     return l->quality != STATE_UNKNOWN;
 }
 
-/// False if the state is not known, or this storage has written since the lookup began.
-static bool observe_again(cache *c, const lookup *l, position *now)
-{
-    origin *o = &c->origin;
-    return o->writes == l->writes && origin_observe_afresh(o, now) != STATE_UNKNOWN &&
-           o->writes == l->writes;
-}
-
-bool lookup_is_current(cache *c, const lookup *l)
-{
-    position now;
-    return observe_again(c, l, &now) && digest_equal(now.state, l->now.state);
-}
-
 static uint64_t labels_hash(const origin *o)
 {
     return hash_of(span_of(o->prefix.text), 0) | 1;
@@ -46,12 +29,6 @@ static bool is_now(const lookup *l, position p)
 {
     return digest_equal(p.state, l->now.state);
 }
-
-/// The points at which the answer is known to have been right, the latest first.
-typedef struct {
-    position points[3];
-    bool has_now;
-} known_states;
 
 /// Returns false if there is no answer.
 static bool read_entry(cache *c, store_txn *txn, lookup *l, known_states *known)
@@ -74,108 +51,6 @@ static bool read_entry(cache *c, store_txn *txn, lookup *l, known_states *known)
            entries_get_description(txn, l->id, &l->described, &l->about);
 }
 
-/// An answer that is being taken through changes.
-typedef struct {
-    cache *cache;
-    lookup *lookup;
-    const description *about;
-    uint64_t cost;
-    trial trial;
-    buffer scratch;
-} journey;
-
-static journey journey_of(cache *c, lookup *l, const description *about, uint64_t cost)
-{
-    origin *o = &c->origin;
-    journey j = {c, l, about, cost, .trial = {.origin = o, .cause = &l->why}};
-    // The join test needs to know every triple that was removed.
-    if (c->options.join_budget > 0 && !o->is_inexact)
-        j.trial.deadline = clock_ns() + (uint64_t)(c->options.join_budget * (double)cost);
-    return j;
-}
-
-static bool trace(journey *j, position from, span *changes)
-{
-    // The pattern test reads a few dozen bytes of log in a nanosecond.
-    size_t limit = (size_t)((1 << 20) + 4 * j->cost);
-    return origin_changes_since(&j->cache->origin, from, limit, &j->scratch, changes);
-}
-
-static bool matches_nothing_since(journey *j, position from)
-{
-    problem unused;
-    trial t = {.origin = &j->cache->origin, .cause = &unused, .needs_every_state = true};
-    return trace(j, from, &t.changes) && judge_entry(&t, j->about);
-}
-
-/// Judges the changes that were traced from `from`. Others may write while the backend is asked.
-/// With a change table it is known what they wrote, and if that matters the trial is held again.
-static bool survives(journey *j, position from)
-{
-    origin *o = &j->cache->origin;
-    for (int left = MOST_TRIALS; left > 0; left--) {
-        position judged = history_position(&o->history), now;
-        uint64_t cuts = cuts_count(o->cuts);
-        j->trial.asked_backend = false;
-        if (!judge_entry(&j->trial, j->about))
-            return false;
-        if (cuts_count(o->cuts) != cuts)
-            return FAIL(&j->lookup->why, false, "a write that could not be checked");
-        if (!j->trial.asked_backend)
-            return true;
-        if (!observe_again(j->cache, j->lookup, &now))
-            break;
-        if (digest_equal(now.state, judged.state) ||
-            (o->has_change_table && matches_nothing_since(j, judged)))
-            return true;
-        j->trial.needs_every_state = true;
-        if (!o->has_change_table || !trace(j, from, &j->trial.changes))
-            break;
-    }
-    return FAIL(&j->lookup->why, false,
-                "a write by another program while the entry was being checked");
-}
-
-static bool survives_changes(cache *c, lookup *l, const known_states *known)
-{
-    journey j = journey_of(c, l, &l->about, l->head.cost);
-    j.trial.is_frugal = l->head.is_frugal;
-    const position *from = NULL;
-    for (size_t i = 0; !from && i < COUNT_OF(known->points); i++)
-        if ((i == 0 || !digest_equal(known->points[i].state, known->points[i - 1].state)) &&
-            trace(&j, known->points[i], &j.trial.changes))
-            from = &known->points[i];
-    bool is_right = from && survives(&j, *from);
-    buffer_free(&j.scratch);
-    l->took_too_long = j.trial.took_too_long;
-    if (!from)
-        problem_set(&l->why, c->origin.has_change_table
-                                 ? "a write that the change table does not describe, such as "
-                                   "TRUNCATE, or has pruned"
-                                 : "a write that is not in the change log: it was made without the "
-                                   "cache, or too many writes followed");
-    return is_right;
-}
-
-/// Whether no write while the answer was computed can have reached it. On a busy database a slow
-/// query would otherwise never be stored.
-static bool is_undisturbed(cache *c, lookup *l, const new_entry *entry)
-{
-    position now;
-    if (!observe_again(c, l, &now))
-        return false;
-    if (digest_equal(now.state, l->now.state))
-        return true;
-    problem why_it_was_stale = l->why;
-    journey j = journey_of(c, l, &entry->about, entry->cost);
-    j.trial.needs_every_state = true;
-    bool is_right = c->origin.has_change_table && entry->has_result &&
-                    trace(&j, l->now, &j.trial.changes) && survives(&j, l->now);
-    buffer_free(&j.scratch);
-    l->why = why_it_was_stale;
-    return is_right;
-}
-
 lookup_outcome lookup_find(cache *c, lookup *l)
 {
     store_txn txn;
@@ -195,7 +70,7 @@ lookup_outcome lookup_find(cache *c, lookup *l)
     if (cache_max_age(c) && lookup_age(l) > cache_max_age(c) + l->grace)
         return FAIL(&l->why, LOOKUP_STALE, "growing older than cache-max-age");
     l->was_judged = !known.has_now;
-    l->was_written_to = !known.has_now && !survives_changes(c, l, &known);
+    l->was_written_to = !known.has_now && !journey_survives_changes(c, l, &known);
     return l->was_written_to ? LOOKUP_STALE : LOOKUP_HIT;
 }
 
@@ -346,7 +221,7 @@ rdfcache_status lookup_store(cache *c, lookup *l, new_entry *entry)
     about->store = o->id;
     about->store_name = buffer_span(&o->name);
     about->graphs = graphs_digest(o, about->plans);
-    if ((entry->has_result && lookup_was_cut(c, l)) || !is_undisturbed(c, l, entry))
+    if ((entry->has_result && lookup_was_cut(c, l)) || !journey_is_undisturbed(c, l, entry))
         return RDFCACHE_UNCACHEABLE;
 
     answer_head head = {
