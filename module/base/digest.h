@@ -23,6 +23,12 @@ static inline bool digest_equal(digest a, digest b)
     return a.low == b.low && a.high == b.high;
 }
 
+/// A sum does not depend on order, so it is the digest of a multiset.
+static inline digest digest_sum(digest a, digest b)
+{
+    return (digest){a.low + b.low, a.high + b.high};
+}
+
 /// The bytes of a variable, which must have no padding.
 #define BYTES_OF(variable) ((span){(const char *)&(variable), sizeof(variable)})
 

@@ -1,5 +1,6 @@
 #include "result/mapping.h"
 
+#include "result/numbering.h"
 #include "result/partition.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/// Digests numbered from 0 in order of first sight, and two lists paired off by digest.
+/// Digests numbered from 0 in order of first sight.
 ///
 /// A `table` allocates for each key, which would cost more than all else that is done to a row.
 #ifndef RDFCACHE_RESULT_NUMBERING_H
@@ -25,40 +25,5 @@ uint32_t numbering_add(numbering *n, digest key);
 uint32_t numbering_find(const numbering *n, digest key);
 
 void numbering_free(numbering *doomed);
-
-/// A sum does not depend on order, so it is the digest of a multiset.
-static inline digest digest_sum(digest a, digest b)
-{
-    return (digest){a.low + b.low, a.high + b.high};
-}
-
-typedef enum {
-    ITEM_SINGLE,
-    ITEM_PAIRED,
-    ITEM_BARRED, ///< single, and to stay so
-    ITEM_ABSENT,
-} item_state;
-
-typedef struct {
-    digest key;
-    item_state state;
-} item;
-
-typedef struct {
-    item *items;
-    uint32_t count;
-} item_list;
-
-typedef enum {
-    FIT_YES,
-    FIT_NO,
-    FIT_GIVE_UP, ///< offer the left item no other
-} fit;
-
-typedef fit fit_test(void *context, uint32_t left, uint32_t right);
-
-/// Pairs single items that have equal keys and pass `test`, if there is one, earliest first.
-/// False if memory ran out.
-bool items_pair_off(item_list left, item_list right, fit_test *test, void *context);
 
 #endif

@@ -111,9 +111,7 @@ digest result_digest(result_view view)
             else if (value.kind != TERM_REPEAT)
                 row[column] = digest_of((span){start.data, start.size - view.rows.rest.size});
         }
-        digest one = digest_of((span){(const char *)row, summary->columns * sizeof *row});
-        sum.low += one.low;
-        sum.high += one.high;
+        sum = digest_sum(sum, digest_of((span){(const char *)row, summary->columns * sizeof *row}));
     }
     free(row);
     return sum;

@@ -1,5 +1,7 @@
 #include "result/sketch.h"
 
+#include "result/numbering.h"
+
 #include <stdlib.h>
 
 typedef struct {

@@ -3,7 +3,7 @@
 #define RDFCACHE_RESULT_SKETCH_H
 
 #include "result/grid.h"
-#include "result/numbering.h"
+#include "result/pairing.h"
 
 typedef struct {
     digest heading; ///< of the column names, in any order
