@@ -88,14 +88,9 @@ static void cursor_free(void *data)
 
 static int column_of(const grid *rows, const query_key *key, const char *name)
 {
-    for (uint32_t i = 0; rows->names && i < rows->summary.columns; i++) {
-        const term *found = &rows->names[i];
-        bool is_numbered =
-            found->kind == TERM_VARIABLE && found->number < query_key_variable_count(key);
-        if (span_equal(is_numbered ? query_key_variable(key, found->number) : found->text,
-                       span_of(name)))
+    for (uint32_t i = 0; rows->names && i < rows->summary.columns; i++)
+        if (span_equal(result_name_text(key, &rows->names[i]), span_of(name)))
             return (int)i;
-    }
     return -1;
 }
 

@@ -76,17 +76,13 @@ static void check_size(shadow *s)
                             "cache-size");
 }
 
-/// Columns are stored by the place of their variable in the query, so each caller gets its own
-/// names. Returns how many names there are.
+/// Returns how many names there are.
 static uint32_t add_names(shadow *s)
 {
     uint32_t count = 0;
     for (const void *name; (name = rasqal_query_results_get_binding_name(rows_of(s), (int)count));
          count++) {
-        size_t index = query_key_find_variable(&s->key, span_of(name));
-        bool is_variable = index < query_key_variable_count(&s->key);
-        term column = {is_variable ? TERM_VARIABLE : TERM_LITERAL, (uint32_t)index, span_of(name),
-                       span_of(NULL), span_of(NULL)};
+        term column = result_name_of(&s->key, span_of(name));
         result_add_name(&s->live.writer, &column);
     }
     return count;

@@ -201,9 +201,7 @@ static bool read_names(shadow *s)
     size_t count = 0;
     for (; reader_has_more(&r->view.names); count++) {
         term name = term_read(&r->view.names);
-        span text =
-            name.kind == TERM_VARIABLE ? query_key_variable(&s->key, name.number) : name.text;
-        buffer_add_span(&r->name_text, text);
+        buffer_add_span(&r->name_text, result_name_text(&s->key, &name));
         buffer_add_byte(&r->name_text, 0);
     }
     const char *name = r->name_text.data;

@@ -124,9 +124,9 @@ static void write_table(derivation *d, const query_key *key, size_t solutions)
                                 .is_distinct = query->is_distinct};
     for (size_t i = 0; i < query->column_count; i++) {
         span name = query->arms[query->columns[i].arm].parts[query->columns[i].part].variable;
-        size_t index = query_key_find_variable(key, name);
-        d->is_unsure |= index == query_key_variable_count(key);
-        result_add_name(&d->writer, &(term){TERM_VARIABLE, (uint32_t)index, .text = name});
+        term column = result_name_of(key, name);
+        d->is_unsure |= column.kind != TERM_VARIABLE;
+        result_add_name(&d->writer, &column);
     }
     d->is_unsure |= solutions > MAX_ROWS;
     write_rows(d, solutions);

@@ -119,16 +119,14 @@ void reading_add_column(reading *r, span name)
         reading_fail_memory(r);
         return;
     }
-    size_t index = query_key_find_variable(r->key, name);
-    bool is_variable = index < query_key_variable_count(r->key);
+    term column = result_name_of(r->key, name);
     // Virtuoso makes up this column for SELECT * over a pattern with no variable.
-    if (!is_variable && span_equal(name, span_of("_star_fake"))) {
+    if (column.kind != TERM_VARIABLE && span_equal(name, span_of("_star_fake"))) {
         *place = NO_PLACE;
         return;
     }
     *place = r->writer.summary.columns++;
     r->has_ask_column |= span_equal(name, span_of("__ASK_RETVAL"));
-    term column = {is_variable ? TERM_VARIABLE : TERM_LITERAL, (uint32_t)index, .text = name};
     result_add_name(&r->writer, &column);
     buffer_add(&r->cell_starts, &(size_t){0}, sizeof(size_t));
     if (r->cell_starts.failed)

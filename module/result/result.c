@@ -36,6 +36,21 @@ void result_add_name(result_writer *writer, const term *name)
     term_write(&writer->names, name);
 }
 
+term result_name_of(const query_key *key, span name)
+{
+    size_t index = query_key_find_variable(key, name);
+    bool is_variable = index < query_key_variable_count(key);
+    return (term){is_variable ? TERM_VARIABLE : TERM_LITERAL, (uint32_t)index, .text = name};
+}
+
+span result_name_text(const query_key *key, const term *name)
+{
+    if (name->kind != TERM_VARIABLE)
+        return name->text;
+    return name->number < query_key_variable_count(key) ? query_key_variable(key, name->number)
+                                                        : span_of(NULL);
+}
+
 bool result_finish(result_writer *writer)
 {
     writer->summary.rows_size = writer->bytes.size;

@@ -6,6 +6,7 @@
 #define RDFCACHE_RESULT_RESULT_H
 
 #include "base/digest.h"
+#include "query/key.h"
 #include "query/term.h"
 
 typedef struct {
@@ -35,6 +36,13 @@ void result_add_term(result_writer *writer, const term *value);
 
 /// Names the next column: TERM_VARIABLE for one of the query's variables, else TERM_LITERAL.
 void result_add_name(result_writer *writer, const term *name);
+
+/// The name to store for a column. A variable of the query goes by its place there, so that each
+/// spelling of the query gets its own names. It points into `name`.
+term result_name_of(const query_key *key, span name);
+
+/// A stored name as this query spells it. Empty for a variable that the query lacks.
+span result_name_text(const query_key *key, const term *name);
 
 /// Completes `writer->bytes`. False if memory ran out at any point.
 bool result_finish(result_writer *writer);

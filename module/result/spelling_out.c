@@ -53,11 +53,9 @@ bool result_spell_out(span result, const query_key *key, const label_prefix *pre
     for (reader in = reader_of(names); lacks_names && reader_has_more(&in); made.summary.columns++)
         add_name(&made, read_string(&in));
     for (size_t i = 0; is_whole && g.names && i < g.summary.columns; i++) {
-        const term *name = &g.names[i];
-        is_whole = name->kind != TERM_VARIABLE || name->number < query_key_variable_count(key);
-        if (is_whole)
-            add_name(&made, name->kind == TERM_VARIABLE ? query_key_variable(key, name->number)
-                                                        : name->text);
+        span name = result_name_text(key, &g.names[i]);
+        is_whole = name.size || g.names[i].kind != TERM_VARIABLE;
+        add_name(&made, name);
     }
     for (size_t i = 0; is_whole && i < (size_t)g.summary.rows * g.summary.columns; i++)
         if (prefix)
