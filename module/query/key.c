@@ -3,6 +3,7 @@
 #include "query/keywords.h"
 #include "query/normalizer.h"
 #include "query/prefixes.h"
+#include "query/vocabulary.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -66,8 +67,7 @@ static rdfcache_status add_word(normalizer *n, span text)
     n->key->uses_base |= (word->traits & KEYWORD_RESOLVES) != 0;
     n->last_keyword = word->name;
     if (text.size == 1)
-        normalizer_add(n, TOKEN_IRI, span_of("http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
-                       span_of("type"));
+        normalizer_add(n, TOKEN_IRI, span_of(RDF), span_of("type"));
     else
         normalizer_add(n, TOKEN_WORD, span_of(word->name), span_of(NULL));
     return RDFCACHE_OK;

@@ -1,6 +1,7 @@
 #include "query/rules.h"
 
 #include "query/lexer.h"
+#include "query/vocabulary.h"
 
 // A rule is stored as its text and then four terms, with TERM_NONE for what it leaves open.
 
@@ -43,7 +44,7 @@ static bool add_term(buffer *rules, const char **cursor)
         value.kind = TERM_URI;
     } else if (t.kind == TOKEN_WORD && span_equal(t.text, span_of("a"))) {
         value.kind = TERM_URI;
-        value.text = span_of("http://www.w3.org/1999/02/22-rdf-syntax-ns#type");
+        value.text = span_of(RDF_TYPE);
     } else if (t.kind == TOKEN_NUMBER || span_equal(t.text, span_of("true")) ||
                span_equal(t.text, span_of("false"))) {
         value.kind = t.kind == TOKEN_VARIABLE ? TERM_NONE : TERM_LITERAL;

@@ -7,6 +7,7 @@
 #include "query/keywords.h"
 #include "query/pattern.h"
 #include "query/prefixes.h"
+#include "query/vocabulary.h"
 
 #include <stdlib.h>
 
@@ -114,8 +115,7 @@ static bool scan_properties(scanner *s, constant subject)
     for (bool has_more = true; has_more && is_verb(s->now);) {
         triple t = {{subject}};
         if (skip_word(s, "A"))
-            (void)keep(s, span_of("http://www.w3.org/1999/02/22-rdf-syntax-ns#"), span_of("type"),
-                       &t.places[PREDICATE]);
+            (void)keep(s, span_of(RDF), span_of("type"), &t.places[PREDICATE]);
         else if (!scan_node(s, &t.places[PREDICATE]))
             return false;
         do {
@@ -166,7 +166,7 @@ static bool scan_piece(scanner *s)
         // An extension function may read any triple. A cast reads none.
         return scan_iri(s, &unused, &name) &&
                (!token_is_symbol(s->now, '(') || span_starts_with(name, span_of("xsd:")) ||
-                span_starts_with(name, span_of("http://www.w3.org/2001/XMLSchema#")));
+                span_starts_with(name, span_of(XSD)));
     }
     if (s->now.kind == TOKEN_WORD) {
         const keyword *word = keyword_find_standard(s->now.text);

@@ -6,13 +6,21 @@
 
 #include <inttypes.h>
 
-static const char lasting_label[] = "nodeIDb";
+void spell_escape(buffer *out, unsigned char c)
+{
+    static const char raw[] = "\"\\\n\r\t", escaped[] = "\"\\nrt";
+    const char *special = c ? strchr(raw, c) : NULL;
+    if (special)
+        buffer_printf(out, "\\%c", escaped[special - raw]);
+    else
+        buffer_printf(out, "\\u%04X", c);
+}
 
 static rdfcache_status spell_iri(buffer *out, span iri, problem *why)
 {
     // An escape would not help, since SPARQL reads those before it reads the tokens.
     for (size_t i = 0; i < iri.size; i++)
-        if ((unsigned char)iri.data[i] <= ' ' || strchr("<>\"{}|^`\\", iri.data[i]))
+        if (ends_iri((unsigned char)iri.data[i]))
             return FAIL(
                 why, RDFCACHE_INVALID,
                 "SPARQL cannot write the IRI that starts <%.*s; percent-encode what follows",
@@ -27,18 +35,14 @@ static rdfcache_status spell_literal(buffer *out, const term *value, problem *wh
 {
     static const char tag_letters[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-";
-    static const char raw[] = "\"\\\n\r\t", escaped[] = "\"\\nrt";
     span tag = value->language;
     if (tag.size && strspn(tag.data, tag_letters) != tag.size)
         return FAIL(why, RDFCACHE_INVALID, "'%.40s' is not a language tag", tag.data);
     buffer_add_byte(out, '"');
     for (size_t i = 0; i < value->text.size; i++) {
         unsigned char c = (unsigned char)value->text.data[i];
-        const char *special = c ? strchr(raw, c) : NULL;
-        if (special)
-            buffer_printf(out, "\\%c", escaped[special - raw]);
-        else if (c < ' ')
-            buffer_printf(out, "\\u%04X", c);
+        if (ends_string(c))
+            spell_escape(out, c);
         else
             buffer_add_byte(out, c);
     }
@@ -52,9 +56,10 @@ static rdfcache_status spell_literal(buffer *out, const term *value, problem *wh
 
 bool spells_new_blank(const term *value)
 {
-    size_t start = strlen(lasting_label);
+    size_t start = strlen(LASTING_LABEL_PREFIX);
     return value->kind == TERM_BLANK &&
-           !(value->text.size > start && span_starts_with(value->text, span_of(lasting_label)) &&
+           !(value->text.size > start &&
+             span_starts_with(value->text, span_of(LASTING_LABEL_PREFIX)) &&
              strspn(value->text.data + start, "0123456789") == value->text.size - start);
 }
 
@@ -68,7 +73,8 @@ rdfcache_status spell_term(buffer *out, const term *value, bool makes_blanks, pr
     } else if (value->kind != TERM_BLANK) {
         status = FAIL(why, RDFCACHE_INVALID, "a part of the statement is missing");
     } else if (!spells_new_blank(value)) {
-        buffer_printf(out, "<nodeID://b%s>", value->text.data + strlen(lasting_label));
+        buffer_printf(out, "<" LASTING_BLANK_PREFIX "%s>",
+                      value->text.data + strlen(LASTING_LABEL_PREFIX));
     } else if (makes_blanks) {
         digest label = digest_of(value->text);
         buffer_printf(out, "_:b%" PRIx64 "x%" PRIx64, label.high, label.low);

@@ -4,6 +4,7 @@
 
 #include "query/dialect.h"
 #include "query/prefixes.h"
+#include "query/vocabulary.h"
 
 #include <stdlib.h>
 
@@ -75,7 +76,7 @@ static bool read_arm(star_reader *r, bool is_optional)
     star_arm *arm = &s->arms[s->arm_count++];
     arm->is_optional = is_optional;
     if (skip_if(r, r->now.kind == TOKEN_WORD && span_equal(r->now.text, span_of("a"))))
-        buffer_printf(&arm->parts[0].iri, "http://www.w3.org/1999/02/22-rdf-syntax-ns#type");
+        buffer_printf(&arm->parts[0].iri, RDF_TYPE);
     else if (!read_part(r, &arm->parts[0]))
         return false;
     return !arm->parts[0].iri.failed && read_part(r, &arm->parts[1]);

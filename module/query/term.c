@@ -1,8 +1,7 @@
 #include "query/term.h"
 
 #include "base/digest.h"
-
-#define XSD "http://www.w3.org/2001/XMLSchema#"
+#include "query/vocabulary.h"
 
 static span uri_span(raptor_uri *uri)
 {

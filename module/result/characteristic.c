@@ -1,10 +1,9 @@
 #include "result/characteristic.h"
 
+#include "query/vocabulary.h"
 #include "result/numbering.h"
 
 #include <stdlib.h>
-
-#define RDF_TYPE "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 
 /// What has a set: a subject of a graph, or a row of bindings.
 typedef struct {

@@ -1,5 +1,7 @@
 #include "result/quiet.h"
 
+#include "query/vocabulary.h"
+
 #include <libxml/globals.h>
 
 static void keep_error(void *data, xmlError *error)
@@ -59,7 +61,7 @@ typedef struct {
 /// URIs are interned, so this finds a member that lies after both handlers.
 static bool layout_matches(raptor_world *world)
 {
-    raptor_uri *xsd = raptor_new_uri(world, (const void *)"http://www.w3.org/2001/XMLSchema#");
+    raptor_uri *xsd = raptor_new_uri(world, (const void *)XSD);
     bool matches = xsd && xsd == ((const raptor_world_head *)world)->xsd;
     raptor_free_uri(xsd);
     return matches;

@@ -1,9 +1,11 @@
 #include "result/reading.h"
 
+#include "query/spelling.h"
+#include "query/vocabulary.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 
-#define LANG_STRING "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
 #define DIGITS "0123456789"
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
@@ -68,7 +70,7 @@ static bool has_nul(span text)
 
 static bool is_lasting(const reading *r, span label)
 {
-    span start = span_of(LASTING_BLANK_PREFIX "b");
+    span start = span_of(LASTING_BLANK_PREFIX);
     return r->writer.summary.type != RASQAL_QUERY_RESULTS_GRAPH && label.data &&
            span_starts_with(label, start) && label.size > start.size &&
            label.size <= start.size + 20 && is_made_of(span_from(label, start.size), DIGITS);
@@ -90,7 +92,7 @@ static void write_blank(const reading *r, span given, buffer *out)
 void reading_write_term(reading *r, term value, buffer *out)
 {
     // Redland has a tag or a datatype, never both.
-    if (value.language.size && span_equal(value.datatype, span_of(LANG_STRING)))
+    if (value.language.size && span_equal(value.datatype, span_of(RDF "langString")))
         value.datatype = span_of(NULL);
     bool is_uri = value.kind == TERM_URI;
     if (value.language.size > LANGUAGE_MAX_SIZE || !is_made_of(value.language, LETTERS DIGITS "-_"))

@@ -11,8 +11,6 @@
 #include "query/remote.h"
 
 #define RESPONSE_SUBJECT "the response"
-#define LASTING_BLANK_PREFIX "nodeID://"
-#define LASTING_LABEL_PREFIX "nodeID"
 
 typedef struct {
     librdf_world *world;

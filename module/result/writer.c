@@ -1,6 +1,7 @@
 #include "result/writer.h"
 
 #include "base/text.h"
+#include "query/spelling.h"
 
 #include <ctype.h>
 
@@ -22,16 +23,6 @@ static void put_escaped(writer *w, span text, bool (*needs)(unsigned char c),
     }
 }
 
-static bool ends_string(unsigned char c)
-{
-    return c < ' ' || c == '"' || c == '\\';
-}
-
-static bool ends_iri(unsigned char c)
-{
-    return c <= ' ' || strchr("<>\"{}|^`\\", c);
-}
-
 static bool is_markup(unsigned char c)
 {
     return c < ' ' || c == '<' || c == '>' || c == '&' || c == '"';
@@ -47,15 +38,9 @@ static void as_code_point(writer *w, unsigned char c)
     buffer_printf(w->out, "\\u%04X", c);
 }
 
-/// The same in JSON and in Turtle.
 static void as_string_escape(writer *w, unsigned char c)
 {
-    static const char raw[] = "\"\\\n\r\t", escaped[] = "\"\\nrt";
-    const char *special = c ? strchr(raw, c) : NULL;
-    if (special)
-        buffer_printf(w->out, "\\%c", escaped[special - raw]);
-    else
-        as_code_point(w, c);
+    spell_escape(w->out, c);
 }
 
 static void as_reference(writer *w, unsigned char c)
