@@ -2,8 +2,6 @@
 
 #include "base/clock.h"
 
-#include <errno.h>
-
 enum {
     PART_USAGE,
     PART_DESCRIPTION,
@@ -62,9 +60,7 @@ static uint64_t put_description(store_txn *txn, digest id, const description *ab
                       about->text,       about->plans,    about->note};
     for (size_t i = 0; i < COUNT_OF(strings); i++)
         buffer_add_string(&bytes, strings[i]);
-    if (bytes.failed && !txn->error)
-        txn->error = ENOMEM;
-    record_put(txn, part_key(id, PART_DESCRIPTION), buffer_span(&bytes));
+    record_put_buffer(txn, part_key(id, PART_DESCRIPTION), &bytes);
     uint64_t weight = record_weight(bytes.size);
     buffer_free(&bytes);
     return weight;
@@ -213,9 +209,7 @@ void entries_add_refresh(store_txn *txn, digest id, const refresh *first, const 
     if (!list.size && first)
         refreshes_add(&list, first);
     refreshes_add(&list, latest);
-    if (list.failed && !txn->error)
-        txn->error = ENOMEM;
-    record_put(txn, part_key(id, PART_REFRESHES), buffer_span(&list));
+    record_put_buffer(txn, part_key(id, PART_REFRESHES), &list);
     buffer_free(&list);
 }
 

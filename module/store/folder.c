@@ -14,6 +14,9 @@ enum {
     MAX_OVERFLOWS = 8,
 };
 
+_Static_assert(COUNTER_COUNT <= COUNT_OF(((ledger *)0)->counters),
+               "another counter needs a new format version");
+
 /// A write past this gets the host killed by SIGXFSZ.
 static uint64_t file_size_limit(void)
 {

@@ -1,7 +1,5 @@
 #include "store/links.h"
 
-#include <errno.h>
-
 // A link's value is the changes and then the state after them.
 
 /// Finding a link takes about as long as reading this many bytes of changes.
@@ -14,15 +12,18 @@ static record_key link_key(digest before)
     return key_with(key_in(TABLE_LINKS), BYTES_OF(before));
 }
 
+static record_key head_key(digest id)
+{
+    return key_with(key_in(TABLE_HEADS), BYTES_OF(id));
+}
+
 void links_put(store_txn *txn, digest before, digest after, span changes)
 {
     buffer value = {0};
     buffer_add_span(&value, changes);
     buffer_add_span(&value, BYTES_OF(after));
-    if (value.failed && !txn->error)
-        txn->error = ENOMEM;
     uint64_t weight = txn->ledger.weight;
-    record_put(txn, link_key(before), buffer_span(&value));
+    record_put_buffer(txn, link_key(before), &value);
     record_put(txn, key_with_number(key_in(TABLE_QUEUE), ++txn->ledger.sequence), BYTES_OF(before));
     txn->ledger.log_weight += txn->ledger.weight - weight;
     buffer_free(&value);
@@ -58,26 +59,25 @@ bool links_trim(store_txn *txn, uint64_t bound)
 
 bool links_get_head(store_txn *txn, digest store, digest *state)
 {
-    record_key key = key_with(key_in(TABLE_HEADS), BYTES_OF(store));
-    return record_get_fixed(txn, key, state, sizeof *state);
+    return record_get_fixed(txn, head_key(store), state, sizeof *state);
 }
 
 void links_put_head(store_txn *txn, digest store, digest state)
 {
-    record_put(txn, key_with(key_in(TABLE_HEADS), BYTES_OF(store)), BYTES_OF(state));
+    record_put(txn, head_key(store), BYTES_OF(state));
 }
 
 void links_drop_head(store_txn *txn, digest store)
 {
-    (void)record_delete(txn, key_with(key_in(TABLE_HEADS), BYTES_OF(store)));
+    (void)record_delete(txn, head_key(store));
 }
 
 bool links_get_bookmark(store_txn *txn, digest key, buffer *bookmark)
 {
-    return record_get(txn, key_with(key_in(TABLE_HEADS), BYTES_OF(key)), bookmark);
+    return record_get(txn, head_key(key), bookmark);
 }
 
 void links_put_bookmark(store_txn *txn, digest key, span bookmark)
 {
-    record_put(txn, key_with(key_in(TABLE_HEADS), BYTES_OF(key)), bookmark);
+    record_put(txn, head_key(key), bookmark);
 }

@@ -162,6 +162,14 @@ void record_put(store_txn *txn, record_key key, span value)
         delete_chunks(txn, &key, number, old.size);
 }
 
+void record_put_buffer(store_txn *txn, record_key key, const buffer *value)
+{
+    if (value->failed)
+        (void)succeeded(txn, ENOMEM);
+    else
+        record_put(txn, key, buffer_span(value));
+}
+
 bool record_delete(store_txn *txn, record_key key)
 {
     record_head head;

@@ -65,6 +65,9 @@ bool record_get_fixed(store_txn *txn, record_key key, void *out, size_t size);
 
 void record_put(store_txn *txn, record_key key, span value);
 
+/// Fails the transaction if memory ran out while `value` was built.
+void record_put_buffer(store_txn *txn, record_key key, const buffer *value);
+
 /// Returns whether there was such a record.
 bool record_delete(store_txn *txn, record_key key);
 
