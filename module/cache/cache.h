@@ -58,6 +58,15 @@ void cache_free(cache *c);
 void cache_log(librdf_world *world, librdf_log_level level, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/// Logs `why` as an error unless `status` is RDFCACHE_OK, and returns `status`.
+static inline rdfcache_status cache_log_failure(const cache *c, rdfcache_status status,
+                                                const problem *why)
+{
+    if (status)
+        cache_log(c->world, LIBRDF_LOG_ERROR, "%s", why->text);
+    return status;
+}
+
 /// Passes on to the host what went wrong with the folder or the origin; a lasting failure once.
 /// Call it where the host may run, outside any transaction.
 void cache_warn(cache *c);

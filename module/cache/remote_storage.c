@@ -15,13 +15,6 @@ static cache *cache_of(librdf_storage *storage)
     return librdf_storage_get_instance(storage);
 }
 
-static rdfcache_status logged(const cache *c, rdfcache_status status, const problem *why)
-{
-    if (status)
-        cache_log(c->world, LIBRDF_LOG_ERROR, "%s", why->text);
-    return status;
-}
-
 /// A text that is being written, and its first failure.
 typedef struct {
     buffer text;
@@ -115,7 +108,7 @@ static cursor *ask(cache *c, draft *d)
     }
     if (at)
         cursor_free(at);
-    (void)logged(c, d->status, &d->why);
+    (void)cache_log_failure(c, d->status, &d->why);
     return NULL;
 }
 
@@ -265,7 +258,7 @@ static int send_update(librdf_storage *storage, const char *before, draft *d, co
     buffer_free(&whole.text);
     buffer_free(&d->text);
     // Redland takes a positive status for a statement to skip.
-    return logged(c, d->status, &d->why) ? -1 : 0;
+    return cache_log_failure(c, d->status, &d->why) ? -1 : 0;
 }
 
 static int context_add_statement(librdf_storage *storage, librdf_node *graph,

@@ -2,6 +2,7 @@
 
 #include "redland/hook.h"
 #include "redland/live.h"
+#include "redland/recorder.h"
 #include "update/lens.h"
 
 librdf_query *query_of_request(librdf_world *world, const query_request *request)
@@ -53,10 +54,7 @@ rdfcache_status evaluate(cache *c, const query_request *request, bool is_cacheab
     rdfcache_status status =
         evaluate_on(c, &(evaluation_setup){c->model, cache_largest_answer(c), NULL}, request,
                     is_cacheable, l, result, why);
-    return status == RDFCACHE_TOO_LARGE ? FAIL(why, status,
-                                               "its result is larger than cache-max-result, or "
-                                               "than a tenth or so of cache-size")
-                                        : status;
+    return status == RDFCACHE_TOO_LARGE ? FAIL(why, status, TOO_LARGE_TO_STORE) : status;
 }
 
 rdfcache_status evaluate_on(cache *c, const evaluation_setup *setup, const query_request *request,

@@ -8,18 +8,11 @@
 
 #include <stdlib.h>
 
-static rdfcache_status logged(const cache *c, rdfcache_status status, const problem *why)
-{
-    if (status)
-        cache_log(c->world, LIBRDF_LOG_ERROR, "%s", why->text);
-    return status;
-}
-
 static rdfcache_status enter(librdf_model *model, bool arguments_given, cache **c)
 {
     problem why;
     rdfcache_status status = api_enter(model, arguments_given, c);
-    return status ? status : logged(*c, upkeep_ensure(*c, &why), &why);
+    return status ? status : cache_log_failure(*c, upkeep_ensure(*c, &why), &why);
 }
 
 rdfcache_status rdfcache_maintain(librdf_model *model, const rdfcache_budget *budget,
@@ -60,7 +53,7 @@ rdfcache_status rdfcache_watch(librdf_model *model, const char *name, librdf_que
     shadow_free(s);
     if (!status)
         upkeep_after_write(c);
-    return status ? logged(c, status, &why) : status;
+    return cache_log_failure(c, status, &why);
 }
 
 static rdfcache_status remove_duty(librdf_model *model, item_kind kind, const char *name)
@@ -103,7 +96,7 @@ rdfcache_status rdfcache_mirror(librdf_model *model, const char *source, const c
     status = duty_source(source, NULL, &settings.source) ? FAIL_NO_MEMORY(&why)
                                                          : upkeep_add_mirror(c, &settings, &why);
     free(settings.source);
-    return logged(c, status, &why);
+    return cache_log_failure(c, status, &why);
 }
 
 rdfcache_status rdfcache_unmirror(librdf_model *model, const char *graph)

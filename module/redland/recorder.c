@@ -72,8 +72,7 @@ static void check_size(shadow *s)
     if (writer->bytes.failed || writer->summary.rows == INT32_MAX)
         recorder_abandon(s, NULL);
     else if (s->live.is_too_large)
-        recorder_abandon(s, "its result is larger than cache-max-result, or than a tenth or so of "
-                            "cache-size");
+        recorder_abandon(s, TOO_LARGE_TO_STORE);
 }
 
 /// Returns how many names there are.

@@ -174,8 +174,7 @@ static int format(raptor_iostream *out, librdf_query_results_formatter *formatte
 }
 
 static librdf_query_factory replay_methods = {
-    .terminate = shadow_terminate,
-    .as_stream = shadow_as_stream,
+    SHADOW_METHODS,
     .get_count = get_count,
     .next_row = next_row,
     .finished = finished,
@@ -184,14 +183,11 @@ static librdf_query_factory replay_methods = {
     .get_name = get_name,
     .get_value_by_name = get_value_by_name,
     .get_bindings_count = get_bindings_count,
-    .free_results = shadow_free_results,
     .is_bindings = is_bindings,
     .is_boolean = is_boolean,
     .is_graph = is_graph,
     .is_syntax = is_syntax,
     .get_boolean = get_boolean,
-    .new_formatter = shadow_new_formatter,
-    .free_formatter = shadow_free_formatter,
     .format = format,
 };
 

@@ -86,7 +86,8 @@ static json_t *report_sets(span text)
     return lines;
 }
 
-json_t *report_refreshes(span list)
+/// An array of an entry's refreshes, the latest last.
+static json_t *report_refreshes(span list)
 {
     json_t *all = json_array();
     refresh r;

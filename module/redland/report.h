@@ -19,9 +19,6 @@ json_t *report_plans(span plans);
 /// A time on the wall clock, as in 2026-01-31T12:00:00Z.
 json_t *report_time(uint64_t wall);
 
-/// An array of an entry's refreshes, the latest last.
-json_t *report_refreshes(span list);
-
 /// `about` is NULL for an entry that is only pinned or remembered.
 json_t *report_entry(digest id, const usage *use, const description *about, span refreshes,
                      const char *state);

@@ -95,4 +95,9 @@ librdf_query_results_formatter *shadow_new_formatter(librdf_query_results *resul
                                                      librdf_uri *uri);
 void shadow_free_formatter(librdf_query_results_formatter *formatter);
 
+#define SHADOW_METHODS                                                                             \
+    .terminate = shadow_terminate, .free_results = shadow_free_results,                            \
+    .as_stream = shadow_as_stream, .new_formatter = shadow_new_formatter,                          \
+    .free_formatter = shadow_free_formatter
+
 #endif

@@ -28,7 +28,5 @@ rdfcache_status rdfcache_load(librdf_model *model, const rdfcache_document *docu
         return status;
     problem why;
     status = load_run(c, document, &why);
-    if (status)
-        cache_log(c->world, LIBRDF_LOG_ERROR, "%s", why.text);
-    return api_leave(c, status);
+    return api_leave(c, cache_log_failure(c, status, &why));
 }
