@@ -118,11 +118,11 @@ struct MHD_Response *answer_response(const answer *a, service_outcome outcome)
     response = with_header(response, "ETag", a->tag);
     buffer text = {0};
     write_cache_status(&a->stamp, outcome, &text);
-    response = with_header(response, "Cache-Status", buffer_text(&text));
+    response = with_built_header(response, "Cache-Status", &text);
     buffer_clear(&text);
     uint64_t age = a->stamp.computed_at ? (uint64_t)seconds_since_wall(a->stamp.computed_at) : 0;
     buffer_printf(&text, "%" PRIu64, age);
-    response = with_header(response, "Age", buffer_text(&text));
+    response = with_built_header(response, "Age", &text);
     buffer_free(&text);
     return response;
 }

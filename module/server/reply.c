@@ -11,6 +11,16 @@ struct MHD_Response *with_header(struct MHD_Response *response, const char *name
     return NULL;
 }
 
+struct MHD_Response *with_built_header(struct MHD_Response *response, const char *name,
+                                       buffer *value)
+{
+    const char *text = buffer_text(value);
+    if (!response || !value->failed)
+        return with_header(response, name, text);
+    MHD_destroy_response(response);
+    return NULL;
+}
+
 struct MHD_Response *with_basics(struct MHD_Response *response, const server *s, const char *type,
                                  span shared_origin)
 {
@@ -24,7 +34,7 @@ struct MHD_Response *with_basics(struct MHD_Response *response, const server *s,
         return response;
     buffer origin = {0};
     buffer_add_span(&origin, shared_origin);
-    response = with_header(response, "Access-Control-Allow-Origin", buffer_text(&origin));
+    response = with_built_header(response, "Access-Control-Allow-Origin", &origin);
     buffer_free(&origin);
     return with_header(response, "Access-Control-Expose-Headers",
                        "Age, Cache-Status, ETag, Location");

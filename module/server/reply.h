@@ -9,6 +9,10 @@
 struct MHD_Response *with_header(struct MHD_Response *response, const char *name,
                                  const char *value);
 
+/// The same for a value that was built in a buffer, which may have failed.
+struct MHD_Response *with_built_header(struct MHD_Response *response, const char *name,
+                                       buffer *value);
+
 /// The same for the headers that every response has. `type` is NULL if there is no body.
 struct MHD_Response *with_basics(struct MHD_Response *response, const server *s, const char *type,
                                  span shared_origin);

@@ -67,8 +67,11 @@ static rdfcache_status check_regex(const char *rest, problem *why)
     buffer text = {0};
     regex_t compiled;
     escapes_decode(written, &text);
-    int error = regcomp(&compiled, buffer_text(&text), REG_EXTENDED | REG_NOSUB);
+    const char *plain = buffer_text(&text);
+    int error = text.failed ? REG_ESPACE : regcomp(&compiled, plain, REG_EXTENDED | REG_NOSUB);
     buffer_free(&text);
+    if (error == REG_ESPACE)
+        return FAIL_NO_MEMORY(why);
     if (error)
         return FAIL(why, RDFCACHE_INVALID, "\"%.*s\" is not a POSIX extended regular expression",
                     quoted_size(written), written.data);

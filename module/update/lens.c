@@ -48,7 +48,7 @@ static char *copy_for_rasqal(span text)
 }
 
 /// False if rasqal cannot read it.
-static bool key_when_respelt(const lens *l, const librdf_node *node, digest *key)
+static bool key_when_respelt(lens *l, const librdf_node *node, digest *key)
 {
     term value = term_of_node(node);
     char *text = copy_for_rasqal(value.text);
@@ -56,6 +56,7 @@ static bool key_when_respelt(const lens *l, const librdf_node *node, digest *key
     if (!text || (value.language.size && !tag)) {
         free(text);
         free(tag);
+        l->failed = true;
         return false;
     }
     raptor_uri *type = node->value.literal.datatype;
