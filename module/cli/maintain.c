@@ -3,6 +3,7 @@
 #include "cli/cli.h"
 
 #include "base/clock.h"
+#include "cli/number.h"
 
 #include <rdfcache/maintain.h>
 
@@ -10,7 +11,6 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 exit_code run_maintain(workspace *w)
 {
@@ -40,7 +40,7 @@ exit_code run_mirror(workspace *w)
 }
 
 /// How many more lines to print. The listener runs on the cache's thread.
-static _Atomic long long lines_left;
+static _Atomic uint64_t lines_left;
 
 static void print_change(void *data, const rdfcache_change *change)
 {
@@ -63,11 +63,10 @@ static exit_code add_watch(workspace *w)
 
 exit_code run_watch(workspace *w)
 {
-    const char *count = w->args->values[FLAG_LINES];
-    char *end = NULL;
-    lines_left = count ? strtoll(count, &end, 10) : INT64_MAX;
-    if (lines_left < 1 || (end && *end))
-        return COMPLAIN(EXIT_MISUSE, "--count '%s' is not a number above 0", count);
+    uint64_t count = UINT64_MAX;
+    if (!read_count("count", w->args->values[FLAG_LINES], &count))
+        return EXIT_MISUSE;
+    lines_left = count;
     sigset_t ends;
     if (sigemptyset(&ends) || sigaddset(&ends, SIGINT) || sigaddset(&ends, SIGTERM) ||
         pthread_sigmask(SIG_BLOCK, &ends, NULL))

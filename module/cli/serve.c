@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "base/quantity.h"
 #include "base/text.h"
+#include "cli/number.h"
 #include "server/server.h"
 #include "server/words.h"
 
@@ -27,12 +28,6 @@ typedef struct {
     server_limits limits;
     buffer token;
 } serve_settings;
-
-static bool parse_count(const char *text, uint64_t *count)
-{
-    *count = strtoull(text, NULL, 10);
-    return *text && !text[strspn(text, "0123456789")];
-}
 
 static exit_code read_limits(const arguments *args, server_limits *limits)
 {

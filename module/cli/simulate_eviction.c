@@ -4,6 +4,7 @@
 
 #include "base/digest.h"
 #include "base/text.h"
+#include "cli/number.h"
 
 #include <errno.h>
 #include <jansson.h>
@@ -154,15 +155,13 @@ static exit_code simulate_in_scratch(const arguments *args, uint64_t entries, bu
 
 exit_code run_simulate_eviction(const arguments *args, const char *path)
 {
-    const char *given = args->values[FLAG_ENTRIES] ? args->values[FLAG_ENTRIES] : "1200";
-    char *end;
-    long long entries = strtoll(given, &end, 10);
-    if (*end || entries < 1)
-        return COMPLAIN(EXIT_MISUSE, "--entries '%s' is not a number above 0", given);
+    uint64_t entries = 1200;
+    if (!read_count("entries", args->values[FLAG_ENTRIES], &entries))
+        return EXIT_MISUSE;
     buffer trace = {0};
     exit_code code = read_trace(path, &trace);
     if (!code)
-        code = simulate_in_scratch(args, (uint64_t)entries, &trace);
+        code = simulate_in_scratch(args, entries, &trace);
     buffer_free(&trace);
     return code;
 }

@@ -1,6 +1,8 @@
 // rdfcache simulate refresh
 
 #include "cli/simulate.h"
+
+#include "cli/number.h"
 #include "cli/trace.h"
 
 #include <float.h>

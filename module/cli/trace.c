@@ -2,11 +2,12 @@
 
 #include "base/digest.h"
 #include "base/text.h"
+#include "cli/number.h"
+#include "server/words.h"
 
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
-#include <strings.h>
 
 enum {
     TRACE_MAX_SIZE = 1 << 30,
@@ -35,34 +36,6 @@ typedef struct {
     problem *why;
 } parser;
 
-bool parse_amount(span text, double most, double *out)
-{
-    char digits[64] = "", *end;
-    if (!text.size || text.size >= sizeof digits)
-        return false;
-    memcpy(digits, text.data, text.size);
-    *out = strtod(digits, &end);
-    return !*end && strspn(digits, "0123456789.eE+-") == text.size && *out >= 0 && *out <= most;
-}
-
-bool parse_whole(span text, uint32_t most, uint32_t *out)
-{
-    double number;
-    if (!parse_amount(text, most, &number) || number != floor(number))
-        return false;
-    *out = (uint32_t)number;
-    return true;
-}
-
-/// Takes what comes before the next `separator` off `rest`, and the separator too.
-static span take_until(span *rest, char separator)
-{
-    const char *found = rest->size ? memchr(rest->data, separator, rest->size) : NULL;
-    span part = {rest->data, found ? (size_t)(found - rest->data) : rest->size};
-    *rest = span_from(*rest, part.size + (found != NULL));
-    return span_trim(part);
-}
-
 /// A line ends with LF, CR LF or CR.
 static span take_line(span *rest)
 {
@@ -77,7 +50,7 @@ static span take_line(span *rest)
 /// Spreadsheets quote a field that has commas.
 static span take_field(span *rest)
 {
-    span field = take_until(rest, '\t');
+    span field = take_word(rest, '\t');
     if (field.size >= 2 && field.data[0] == '"' && field.data[field.size - 1] == '"')
         return span_trim((span){field.data + 1, field.size - 2});
     return field;
@@ -117,8 +90,8 @@ static rdfcache_status read_changes(parser *p, span list, rdfcache_trace_item *i
     buffer *bytes = &p->trace->change_bytes;
     size_t start = bytes->size, count = 0;
     for (; list.size; count++) {
-        span whole = take_until(&list, ','), distance = whole;
-        span slot = take_until(&distance, ':');
+        span whole = take_word(&list, ','), distance = whole;
+        span slot = take_word(&distance, ':');
         rdfcache_trace_change change = {.distance = 1};
         if (!parse_whole(slot, TRACE_MAX_SLOTS - 1, &change.slot))
             return refuse(p, "slot", slot, "is not a whole number from 0 to 9999999");
@@ -140,7 +113,7 @@ static rdfcache_status read_changes(parser *p, span list, rdfcache_trace_item *i
 static rdfcache_status read_links(parser *p, span list, rdfcache_trace_item *item)
 {
     for (; list.size; item->link_count++) {
-        span text = take_until(&list, ',');
+        span text = take_word(&list, ',');
         uint32_t link;
         if (!parse_whole(text, UINT32_MAX, &link))
             return refuse(p, "link", text, "is not the number of an item, from 0");
@@ -151,12 +124,6 @@ static rdfcache_status read_links(parser *p, span list, rdfcache_trace_item *ite
         buffer_add_span(&p->trace->link_bytes, BYTES_OF(link));
     }
     return RDFCACHE_OK;
-}
-
-static bool names_column(span field, int column)
-{
-    return field.size == strlen(column_names[column]) &&
-           strncasecmp(field.data, column_names[column], field.size) == 0;
 }
 
 /// A spreadsheet's #N/A or #DIV/0! in place of a cost must not make the item vanish.
@@ -179,7 +146,8 @@ static rdfcache_status read_line(parser *p, span line)
     }
     rest = span_trim(rest);
     if ((is_empty && !rest.size) || is_comment(fields) ||
-        (names_column(fields[COST], COST) && names_column(fields[DEMAND], DEMAND)))
+        (text_is(fields[COST], column_names[COST]) &&
+         text_is(fields[DEMAND], column_names[DEMAND])))
         return RDFCACHE_OK;
     if (!memchr(line.data, '\t', line.size))
         return refuse(p, "the text", line, "has no tab; put tabs between cost, demand and changes");

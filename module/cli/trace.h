@@ -24,8 +24,4 @@ typedef struct {
 rdfcache_status trace_read(const char *path, refresh_trace *out, problem *why);
 void trace_free(refresh_trace *trace);
 
-/// Whether all of `text` is a decimal number from 0 to `most`.
-bool parse_amount(span text, double most, double *out);
-bool parse_whole(span text, uint32_t most, uint32_t *out);
-
 #endif

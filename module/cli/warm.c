@@ -5,8 +5,8 @@
 #include "base/clock.h"
 #include "base/quantity.h"
 #include "base/table.h"
+#include "cli/number.h"
 #include "cli/query_log.h"
-#include "cli/trace.h"
 #include "service/service.h"
 
 #include <jansson.h>
