@@ -4,11 +4,11 @@
 
 #include "base/clock.h"
 #include "cli/number.h"
+#include "cli/signals.h"
 
 #include <rdfcache/maintain.h>
 
 #include <jansson.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 
@@ -68,16 +68,14 @@ exit_code run_watch(workspace *w)
         return EXIT_MISUSE;
     lines_left = count;
     sigset_t ends;
-    if (sigemptyset(&ends) || sigaddset(&ends, SIGINT) || sigaddset(&ends, SIGTERM) ||
-        pthread_sigmask(SIG_BLOCK, &ends, NULL))
+    if (!block_end_signals(&ends))
         return COMPLAIN(EXIT_FAILED, "cannot wait for signals");
     rdfcache_status status = rdfcache_listen(w->model, print_change, NULL);
     if (status == RDFCACHE_NOT_FOUND && !w->query)
         return COMPLAIN(EXIT_MISUSE, "nothing is watched; add -e TEXT, a query file, or a config "
                                      "file with a [watch NAME]");
     exit_code code = w->query ? add_watch(w) : EXIT_OK;
-    const struct timespec pause = {0, 20 * MILLISECOND};
-    while (!code && lines_left > 0 && sigtimedwait(&ends, NULL, &pause) < 0)
+    while (!code && lines_left > 0 && !is_signalled(&ends, 20 * MILLISECOND))
         code = rdfcache_maintain(w->model, NULL, NULL) ? EXIT_FAILED : EXIT_OK;
     return code;
 }

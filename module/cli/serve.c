@@ -6,6 +6,7 @@
 #include "base/quantity.h"
 #include "base/text.h"
 #include "cli/number.h"
+#include "cli/signals.h"
 #include "server/server.h"
 #include "server/words.h"
 
@@ -150,15 +151,9 @@ static exit_code reserve_files(const server_limits *limits)
 
 static bool block_signals(sigset_t *ends, problem *why)
 {
-    if (sigemptyset(ends) || sigaddset(ends, SIGINT) || sigaddset(ends, SIGTERM) ||
-        pthread_sigmask(SIG_BLOCK, ends, NULL) || signal(SIGPIPE, SIG_IGN) == SIG_ERR)
+    if (!block_end_signals(ends) || signal(SIGPIPE, SIG_IGN) == SIG_ERR)
         return FAIL(why, false, "cannot wait for signals");
     return true;
-}
-
-static bool is_signalled(const sigset_t *ends, uint64_t wait)
-{
-    return sigtimedwait(ends, NULL, &(struct timespec){0, (long)wait}) >= 0;
 }
 
 static void run_until_signalled(server *s, const server_limits *limits, const sigset_t *ends)
