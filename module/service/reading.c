@@ -2,7 +2,7 @@
 
 #include "redland/evaluate.h"
 #include "update/cursor.h"
-#include "update/forward.h"
+#include "update/fetching.h"
 #include "update/lacking.h"
 #include "update/rewrite.h"
 #include "update/tokens.h"
@@ -30,7 +30,7 @@ static bool is_update_once_decoded(const char *text)
 static rdfcache_status read_remote(const service_question *question, bool may_fetch,
                                    query_reading *out, problem *why)
 {
-    const char *word = may_fetch ? NULL : forward_fetching_word(question->text);
+    const char *word = may_fetch ? NULL : fetching_word(question->text);
     if (word)
         return FAIL(why, RDFCACHE_FORBIDDEN,
                     "%s could make the endpoint contact another; the server allows that only with "

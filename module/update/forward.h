@@ -6,7 +6,4 @@
 
 rdfcache_status forward_update(cache *c, const update_request *given, problem *why);
 
-/// The word of a query or an update that could make an endpoint contact a URL, or NULL.
-const char *forward_fetching_word(const char *text);
-
 #endif

@@ -34,6 +34,15 @@ size_t escape_read(span text, uint32_t *code)
     return strspn(digits, "0123456789abcdefABCDEF") == count ? count + 2 : 0;
 }
 
+bool has_ascii_escape(const char *text)
+{
+    uint32_t code;
+    for (const char *p = text; (p = strchr(p, '\\')); p++)
+        if (escape_read((span){p, strnlen(p, sizeof "\\U00000000")}, &code) && code < 0x80)
+            return true;
+    return false;
+}
+
 span string_content(token t)
 {
     size_t quotes = t.text.size > 2 && t.text.data[1] == t.text.data[0] ? 3 : 1;

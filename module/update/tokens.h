@@ -14,6 +14,10 @@ rdfcache_status token_check(token t, problem *why);
 /// The code point of the \u or \U escape that `text` starts with. Gives the escape's size, or 0.
 size_t escape_read(span text, uint32_t *code);
 
+/// The standard decodes escapes before it cuts tokens, so one for ASCII can end a string or be part
+/// of a keyword.
+bool has_ascii_escape(const char *text);
+
 /// Appends a text with its \u escapes decoded. Any other gives the character after the backslash.
 void escapes_decode(span text, buffer *out);
 
