@@ -7,8 +7,6 @@
 #include "update/rewrite.h"
 #include "update/tokens.h"
 
-#include <stdlib.h>
-
 /// The standard decodes escapes first, so one can end the comment that hides an update.
 static bool is_update_once_decoded(const char *text)
 {
@@ -53,14 +51,7 @@ static rdfcache_status read_remote(const service_question *question, bool may_fe
 
 static bool add_graph(buffer *list, raptor_uri *uri)
 {
-    char *name = uri && buffer_reserve(list, sizeof name)
-                     ? strdup((const char *)raptor_uri_as_string(uri))
-                     : NULL;
-    if (name) {
-        *(char **)(list->data + list->size) = name;
-        list->size += sizeof name;
-    }
-    return name != NULL;
+    return uri && iris_add_copy(list, (const char *)raptor_uri_as_string(uri));
 }
 
 static int take_mention(rasqal_query *parse, rasqal_graph_pattern *part, void *data)
@@ -80,9 +71,7 @@ static bool take_graphs(rasqal_query *parse, query_reading *out)
     for (int i = 0; (from = rasqal_query_get_data_graph(parse, i)); i++)
         if (!add_graph(from->flags == RASQAL_DATA_GRAPH_NAMED ? named : defaults, from->uri))
             return false;
-    out->dataset =
-        (rdfcache_dataset){(const char *const *)defaults->data, defaults->size / sizeof(char *),
-                           (const char *const *)named->data, named->size / sizeof(char *)};
+    out->dataset = dataset_of(defaults, named);
     rasqal_graph_pattern *where = rasqal_query_get_query_graph_pattern(parse);
     return !where || !rasqal_graph_pattern_visit(parse, where, take_mention, out);
 }
@@ -144,7 +133,7 @@ bool may_read_unlisted_graph(cache *c, const query_reading *r)
     const buffer *names = &r->graphs[GRAPHS_MENTIONED];
     if (r->has_graph && may_hide_graphs(&c->origin))
         return true;
-    return find_missing(c, (const char *const *)names->data, names->size / sizeof(char *)) != NULL;
+    return find_missing(c, iris_of(names), iris_count(names)) != NULL;
 }
 
 static rdfcache_status check_graphs(cache *c, const char *const *names, size_t count, problem *why)
@@ -190,9 +179,6 @@ void query_reading_free(query_reading *doomed)
 {
     buffer_free(&doomed->text);
     buffer_free(&doomed->names);
-    for (size_t list = 0; list < COUNT_OF(doomed->graphs); list++) {
-        for (size_t i = 0; i < doomed->graphs[list].size / sizeof(char *); i++)
-            free(((char **)doomed->graphs[list].data)[i]);
-        buffer_free(&doomed->graphs[list]);
-    }
+    for (size_t list = 0; list < COUNT_OF(doomed->graphs); list++)
+        iris_free_copies(&doomed->graphs[list]);
 }

@@ -4,6 +4,7 @@
 
 #include "cache/cache.h"
 #include "service/service.h"
+#include "update/dataset.h"
 
 enum {
     GRAPHS_FROM,
@@ -20,18 +21,13 @@ typedef struct {
     bool has_ground; ///< a pattern with no variable inside GRAPH, which Redland looks for in all
     buffer names;    ///< strings: the variables that it selects
     rdfcache_dataset dataset;        ///< the question's, or else that of FROM
-    buffer graphs[GRAPH_LIST_COUNT]; ///< of strings from malloc
+    buffer graphs[GRAPH_LIST_COUNT]; ///< filled by `iris_add_copy`
 } query_reading;
 
 /// Refuses what is wrong, what the backend lacks, and what would fetch unless that is allowed.
 /// Free `out` whatever this returns.
 rdfcache_status read_query(cache *c, const service_question *question, bool may_fetch,
                            query_reading *out, problem *why);
-
-static inline bool names_a_dataset(const rdfcache_dataset *dataset)
-{
-    return dataset->default_count || dataset->named_count;
-}
 
 /// Whether Redland by itself would give another answer, so that it is run on a view.
 static inline bool needs_view(const query_reading *r)

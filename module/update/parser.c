@@ -1,8 +1,7 @@
 #include "update/parser.h"
 
 #include "query/prefixes.h"
-
-#include <stdlib.h>
+#include "update/dataset.h"
 
 enum {
     IRI_MAX_SIZE = 64 << 10, ///< of a prefix or a base, which every short name would repeat
@@ -144,12 +143,7 @@ const char *parser_keep_iri(parser *p)
 {
     if (!parser_expand(p))
         return NULL;
-    buffer *strings = &p->request->strings;
-    char *kept = buffer_reserve(strings, sizeof kept) ? strdup(p->iri.data) : NULL;
-    if (kept) {
-        ((char **)strings->data)[strings->size / sizeof kept] = kept;
-        strings->size += sizeof kept;
-    }
+    const char *kept = iris_add_copy(&p->request->strings, p->iri.data);
     parser_check_memory(p, kept);
     return kept;
 }

@@ -1,8 +1,7 @@
 #include "update/request.h"
 
+#include "update/dataset.h"
 #include "update/parser.h"
-
-#include <stdlib.h>
 
 static void read_using(parser *p, where_clause *where)
 {
@@ -143,8 +142,6 @@ void request_free(request *doomed)
             buffer_free(all[j]);
         librdf_free_query(w->query);
     }
-    for (size_t i = 0; i < doomed->strings.size / sizeof(char *); i++)
-        free(((char **)doomed->strings.data)[i]);
     buffer_free(&doomed->operations);
-    buffer_free(&doomed->strings);
+    iris_free_copies(&doomed->strings);
 }

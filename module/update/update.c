@@ -1,13 +1,9 @@
 #include "update/update.h"
 
 #include "origin/document.h"
+#include "update/dataset.h"
 #include "update/forward.h"
 #include "update/where.h"
-
-static bool names_dataset(const update_request *given)
-{
-    return given->dataset.default_count || given->dataset.named_count;
-}
 
 static rdfcache_status fetch(cache *c, operation *op, unsigned may_load, problem *why)
 {
@@ -33,7 +29,8 @@ static rdfcache_status prepare(cache *c, const update_request *given, request *r
     rdfcache_status status = request_parse(c, given, r, why);
     for (size_t i = 0; !status && i < request_size(r); i++) {
         where_clause *where = &request_at(r, i)->where;
-        if (names_dataset(given) && (where->with || where->defaults.size || where->named.size))
+        if (names_a_dataset(&given->dataset) &&
+            (where->with || where->defaults.size || where->named.size))
             return FAIL(why, RDFCACHE_INVALID,
                         "the request names a dataset and also has USING or WITH; give only one");
         status = where_prepare(c, where, why);
@@ -113,7 +110,7 @@ static void apply(edit *e, operation *op, const rdfcache_dataset *dataset)
 
 rdfcache_status update_run(cache *c, const update_request *given, problem *why)
 {
-    if (c->endpoint && names_dataset(given))
+    if (c->endpoint && names_a_dataset(&given->dataset))
         return FAIL(why, RDFCACHE_UNSUPPORTED,
                     "a dataset is not passed on to an endpoint; write USING in the update");
     if (c->endpoint)

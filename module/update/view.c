@@ -3,6 +3,7 @@
 #include "origin/plain_storage.h"
 #include "result/grid.h"
 #include "update/cursor.h"
+#include "update/dataset.h"
 #include "update/lens.h"
 
 #include <stdlib.h>
@@ -317,8 +318,8 @@ librdf_model *view_of_plan(cache *c, const view_plan *wanted)
     bool is_ready = add_iris(c->world, set->default_graphs, set->default_count, &v->defaults) &&
                     add_iris(c->world, set->named_graphs, set->named_count, &v->named);
     if (is_ready && wanted->mentioned)
-        is_ready = add_iris(c->world, (const char *const *)wanted->mentioned->data,
-                            wanted->mentioned->size / sizeof(char *), &v->mentioned);
+        is_ready = add_iris(c->world, iris_of(wanted->mentioned), iris_count(wanted->mentioned),
+                            &v->mentioned);
     librdf_model *model = is_ready ? librdf_new_model(c->world, storage, NULL) : NULL;
     librdf_free_storage(storage);
     return model;

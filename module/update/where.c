@@ -1,5 +1,6 @@
 #include "update/where.h"
 
+#include "update/dataset.h"
 #include "update/lacking.h"
 #include "update/lens.h"
 #include "update/rewrite.h"
@@ -90,15 +91,9 @@ static void fill_both(edit *e, filling *f)
         EDIT_FAIL(e, RDFCACHE_NO_MEMORY, "out of memory");
 }
 
-static rdfcache_dataset dataset_of(const buffer *defaults, const buffer *named)
-{
-    return (rdfcache_dataset){(const char *const *)defaults->data, defaults->size / sizeof(char *),
-                              (const char *const *)named->data, named->size / sizeof(char *)};
-}
-
 static view_plan plan_view(const where_clause *where, const rdfcache_dataset *given)
 {
-    if (given->default_count || given->named_count)
+    if (names_a_dataset(given))
         return (view_plan){.dataset = *given};
     if (where->defaults.size || where->named.size)
         return (view_plan){.dataset = dataset_of(&where->defaults, &where->named)};
