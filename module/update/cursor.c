@@ -103,6 +103,16 @@ void cursor_close(cursor *at)
     *at = (cursor){0};
 }
 
+digest triple_digest(librdf_node *const nodes[])
+{
+    digest cells[3];
+    for (int place = SUBJECT; place <= OBJECT; place++) {
+        term cell = term_of_node(nodes[place]);
+        cells[place] = cell_digest(&cell);
+    }
+    return digest_of(BYTES_OF(cells));
+}
+
 static bool scan_for_graphs(cache *c, buffer *names)
 {
     table seen = {0};

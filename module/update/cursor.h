@@ -41,6 +41,9 @@ static inline librdf_statement statement_of(librdf_world *world, librdf_node *co
                               .object = nodes[OBJECT]};
 }
 
+/// Of the first three nodes, exactly as they are written.
+digest triple_digest(librdf_node *const nodes[]);
+
 /// `postgresql` and `mysql` end their list of graphs at the first triple that is in none.
 static inline bool may_hide_graphs(const origin *o)
 {

@@ -3,7 +3,7 @@
 #include "result/grid.h"
 #include "update/cursor.h"
 
-static void fail_memory(edit *e)
+void edit_fail_memory(edit *e)
 {
     EDIT_FAIL(e, RDFCACHE_NO_MEMORY, "out of memory");
 }
@@ -80,7 +80,7 @@ static bool note_undo(edit *e, bool adds, const term quad[4])
     if (!e->undo.failed)
         buffer_add_span(&e->undo_starts, BYTES_OF(start));
     if (e->undo.failed || e->undo_starts.failed)
-        fail_memory(e);
+        edit_fail_memory(e);
     return !e->status;
 }
 
@@ -172,7 +172,7 @@ static void find_copies(edit *e, librdf_node *const nodes[4], copies *found)
             buffer_add(&found->elsewhere, &at.nodes[GRAPH], sizeof(librdf_node *));
             at.nodes[GRAPH] = NULL;
         } else {
-            fail_memory(e);
+            edit_fail_memory(e);
         }
     }
     cursor_close(&at);
@@ -187,7 +187,7 @@ static void write_quad(edit *e, bool adds, const term quad[4])
     if (make_nodes(e, quad, nodes))
         find_copies(e, nodes, &found);
     else
-        fail_memory(e);
+        edit_fail_memory(e);
     size_t writes = !edit_goes_on(e) ? 0 : adds ? !found.here : found.here;
     if (writes && adds && found.has_double)
         EDIT_FAIL(e, RDFCACHE_UNSUPPORTED,
@@ -229,7 +229,7 @@ static void list_some(edit *e, const term *graph, bool wants_all, buffer *quads)
     if (can_use(e, graph) && make_nodes(e, (term[4]){[GRAPH] = *graph}, like))
         cursor_open(&at, e->cache, like);
     else
-        fail_memory(e);
+        edit_fail_memory(e);
     while ((wants_all || !quads->size) && cursor_next(&at))
         if (like[GRAPH] || !at.nodes[GRAPH])
             quads_add(quads,
@@ -238,7 +238,7 @@ static void list_some(edit *e, const term *graph, bool wants_all, buffer *quads)
     cursor_close(&at);
     free_nodes(like);
     if (quads->failed)
-        fail_memory(e);
+        edit_fail_memory(e);
     (void)edit_goes_on(e);
 }
 
@@ -282,7 +282,7 @@ void edit_clear_named(edit *e)
     buffer names = {0};
     bool is_listed = cursor_list_graphs(e->cache, &names);
     if (names.failed)
-        fail_memory(e);
+        edit_fail_memory(e);
     else if (edit_goes_on(e) && !is_listed)
         fail_backend(e);
     for (reader in = reader_of(buffer_span(&names)); !e->status && reader_has_more(&in);) {
@@ -296,7 +296,7 @@ void edit_add_result(edit *e, span result, const term *graph)
 {
     grid triples = {0};
     if (!grid_open(result, &triples))
-        fail_memory(e);
+        edit_fail_memory(e);
     for (size_t i = 0; !e->status && i < triples.summary.rows; i++) {
         const term *row = grid_row(&triples, i);
         edit_add(e, (term[4]){row[SUBJECT], row[PREDICATE], term_as_redland_parses(row[OBJECT]),

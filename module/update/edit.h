@@ -35,6 +35,8 @@ bool edit_goes_on(edit *e);
 #define EDIT_FAIL(e, code, ...)                                                                    \
     ((e)->status ? (void)0 : (void)((e)->status = FAIL((e)->why, code, __VA_ARGS__)))
 
+void edit_fail_memory(edit *e);
+
 void edit_add(edit *e, const term quad[4]);
 void edit_remove(edit *e, const term quad[4]);
 

@@ -15,17 +15,13 @@ static rdfcache_status fail_missing(const char *graph, problem *why)
 /// False if memory ran out.
 static bool add_once(result_writer *out, table *seen, librdf_node *const nodes[])
 {
-    term terms[3];
-    digest cells[3];
-    for (int place = SUBJECT; place <= OBJECT; place++) {
-        terms[place] = term_of_node(nodes[place]);
-        cells[place] = cell_digest(&terms[place]);
-    }
-    digest key = digest_of(BYTES_OF(cells));
+    digest key = triple_digest(nodes);
     if (table_find(seen, key))
         return true;
-    for (int place = SUBJECT; place <= OBJECT; place++)
-        result_add_term(out, &terms[place]);
+    for (int place = SUBJECT; place <= OBJECT; place++) {
+        term value = term_of_node(nodes[place]);
+        result_add_term(out, &value);
+    }
     return table_add(seen, key, 0) != NULL;
 }
 

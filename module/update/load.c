@@ -54,7 +54,7 @@ static term term_to_store(loader *l, const librdf_node *node, int place)
                   value.text.data + is_made);
     value.text = span_of(buffer_text(label));
     if (label->failed)
-        EDIT_FAIL(&l->edit, RDFCACHE_NO_MEMORY, "out of memory");
+        edit_fail_memory(&l->edit);
     return value;
 }
 

@@ -1,7 +1,6 @@
 #include "update/view.h"
 
 #include "origin/plain_storage.h"
-#include "result/grid.h"
 #include "update/cursor.h"
 #include "update/dataset.h"
 #include "update/lens.h"
@@ -68,12 +67,7 @@ static bool is_in_graph(const matches *m)
 
 static bool is_repeat(matches *m)
 {
-    digest cells[3];
-    for (int place = SUBJECT; place <= OBJECT; place++) {
-        term cell = term_of_node(m->at.nodes[place]);
-        cells[place] = cell_digest(&cell);
-    }
-    digest key = digest_of(BYTES_OF(cells));
+    digest key = triple_digest(m->at.nodes);
     if (table_find(&m->seen, key))
         return true;
     m->view->cache->failed_lookups += !table_add(&m->seen, key, 0);

@@ -88,7 +88,7 @@ static void fill_both(edit *e, filling *f)
     fill(f, &f->operation->removed, f->removed);
     fill(f, &f->operation->added, f->added);
     if (f->removed->failed || f->added->failed)
-        EDIT_FAIL(e, RDFCACHE_NO_MEMORY, "out of memory");
+        edit_fail_memory(e);
 }
 
 static view_plan plan_view(const where_clause *where, const rdfcache_dataset *given)
@@ -155,7 +155,7 @@ static void run(edit *e, filling *f, where_clause *where, const rdfcache_dataset
         take_row(e, f, &l, rows, nodes);
     span literal = term_of_node(l.ambiguous).text;
     if (l.failed)
-        EDIT_FAIL(e, RDFCACHE_NO_MEMORY, "out of memory");
+        edit_fail_memory(e);
     if (l.ambiguous)
         EDIT_FAIL(e, RDFCACHE_UNSUPPORTED,
                   "WHERE meets \"%.*s\" in two spellings, which rasqal cannot tell apart; remove "
@@ -178,7 +178,7 @@ void where_solve(edit *e, operation *op, const rdfcache_dataset *dataset, buffer
 {
     filling f = {op, removed, added, .values = calloc(op->where.variable_count + 1, sizeof(term))};
     if (!f.values)
-        EDIT_FAIL(e, RDFCACHE_NO_MEMORY, "out of memory");
+        edit_fail_memory(e);
     else if (op->where.query)
         run(e, &f, &op->where, dataset);
     else
