@@ -81,7 +81,7 @@ core_sources = files(
   'redland/stream.c', 'redland/twin.c', 'redland/update.c', 'redland/upkeep.c', 'redland/worker.c',
   'redland/writers.c',
   'service/query.c', 'service/reading.c', 'service/report.c', 'service/service.c',
-  'service/turns.c', 'service/writing.c',
+  'service/stamp.c', 'service/turns.c', 'service/writing.c',
 )
 core = static_library('core', core_sources, built_in_scripts,
   include_directories: module_include, dependencies: core_deps, gnu_symbol_visibility: 'hidden')

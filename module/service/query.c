@@ -1,10 +1,11 @@
-// Queries, and the replies that the caller keeps.
+// Answers a question, from the cache if it can.
 
 #include "cache/remote.h"
 #include "redland/evaluate.h"
 #include "redland/upkeep.h"
 #include "result/spelling_out.h"
 #include "service/reading.h"
+#include "service/stamp.h"
 #include "service/turns.h"
 #include "service/writing.h"
 #include "update/lens.h"
@@ -29,22 +30,6 @@ static void forget_lookup(asking *a)
     query_key_free(&a->key);
     lookup_free(&a->lookup);
     a->lookup = (lookup){.is_forced = a->question->recomputes};
-}
-
-/// `epoch` is from before the lookup.
-static service_stamp stamp_of(const cache *c, const lookup *l, uint64_t epoch)
-{
-    return (service_stamp){
-        .may_be_kept = l->quality == STATE_SETTLED,
-        .computed_at = l->head.computed_at,
-        .expires_at = cache_max_age(c) ? l->head.computed_at + cache_max_age(c) : 0,
-        .cost = l->head.cost,
-        .entry = l->id,
-        .state = l->now.state,
-        .epoch = epoch,
-        .is_stored = true,
-        .is_derived = l->is_derived,
-    };
 }
 
 static service_outcome outcome_of_miss(const asking *a, lookup_outcome found)
@@ -248,67 +233,4 @@ rdfcache_status rdfcache_service_query(rdfcache_service *s, const service_questi
     buffer_free(&a.computed);
     query_reading_free(&a.reading);
     return status;
-}
-
-static bool has_expired(const service_stamp *stamp)
-{
-    uint64_t now = stamp->expires_at ? clock_wall_ns() : 0;
-    return stamp->expires_at && (now > stamp->expires_at || now < stamp->computed_at);
-}
-
-bool rdfcache_service_is_current(rdfcache_service *s, const service_stamp *stamp)
-{
-    if (!stamp->may_be_kept || stamp->epoch != s->epoch || has_expired(stamp))
-        return false;
-    // Only a store in memory cannot be written by another program.
-    origin *o = &s->cache->origin;
-    if (origin_is_in_memory(o))
-        return true;
-    if (!glance_begin(s))
-        return false;
-    position now;
-    bool is_current =
-        origin_observe(o, &now) == STATE_SETTLED && digest_equal(now.state, stamp->state);
-    glance_end(s);
-    return is_current;
-}
-
-bool rdfcache_service_renew(rdfcache_service *s, service_stamp *stamp)
-{
-    if (!stamp->may_be_kept || has_expired(stamp))
-        return false;
-    turn t;
-    problem why;
-    cache *c = s->cache;
-    lookup l = {.is_refresh = true};
-    bool is_right =
-        !turn_begin(s, &t, &why) && lookup_begin(c, &l, stamp->entry) && l.quality == STATE_SETTLED;
-    l.id = stamp->entry;
-    if (is_right && (stamp->epoch != s->epoch || !digest_equal(l.now.state, stamp->state))) {
-        // A derived answer may have been recomputed since, into an entry of its own.
-        is_right = stamp->is_stored && !stamp->is_derived && lookup_find(c, &l) == LOOKUP_HIT &&
-                   l.head.computed_at == stamp->computed_at;
-        if (is_right) {
-            lookup_record_hit(c, &l);
-            *stamp = stamp_of(c, &l, s->epoch);
-        }
-    }
-    turn_end(&t);
-    lookup_free(&l);
-    return is_right;
-}
-
-void rdfcache_service_count_hits(rdfcache_service *s, const service_stamp *stamp, uint64_t hits)
-{
-    turn t;
-    problem why;
-    cache *c = s->cache;
-    (void)turn_begin(s, &t, &why);
-    cache_count(c, COUNT_HITS, hits);
-    cache_count(c, COUNT_SAVED, hits * (stamp->cost / MICROSECOND));
-    if (stamp->is_stored && hits) {
-        (void)folder_touch(&c->folder, stamp->entry, hits);
-        cache_note_read(c, stamp->entry);
-    }
-    turn_end(&t);
 }

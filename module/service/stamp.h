@@ -1,0 +1,11 @@
+/// The stamps of the replies that the caller keeps. service.h has the calls that check them.
+#ifndef RDFCACHE_SERVICE_STAMP_H
+#define RDFCACHE_SERVICE_STAMP_H
+
+#include "cache/lookup.h"
+#include "service/service.h"
+
+/// `epoch` is from before the lookup.
+service_stamp stamp_of(const cache *c, const lookup *l, uint64_t epoch);
+
+#endif
