@@ -79,9 +79,8 @@ static void run_one(warming *job, const char *text)
     service_reply reply = {0};
     problem why;
     rdfcache_status status = rdfcache_service_query(job->service, &question, &reply, &why);
-    buffer_free(&reply.body);
-    buffer_free(&reply.lesson);
-    bool is_hit = !status && (reply.outcome == OUTCOME_HIT || reply.outcome == OUTCOME_STALE_HIT);
+    service_reply_free(&reply);
+    bool is_hit = !status && outcome_is_hit(reply.outcome);
     job->fresh += is_hit;
     job->stored += !status && !is_hit && reply.stamp.is_stored;
     job->uncacheable += !status && !is_hit && !reply.stamp.is_stored;

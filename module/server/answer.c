@@ -41,8 +41,6 @@ answer *answer_new(const exchange *x, service_reply *reply)
     if (!a || !body) {
         free(a);
         free(body);
-        buffer_free(&reply->body);
-        buffer_free(&reply->lesson);
         return NULL;
     }
     *body = (shared_body){1, x->server, take_fitted(&reply->body)};
@@ -99,9 +97,8 @@ static void write_cache_status(const service_stamp *stamp, service_outcome outco
         [OUTCOME_FORCED] = "fwd=request",
         [OUTCOME_BYPASS] = "fwd=bypass",
     };
-    bool is_hit = outcome == OUTCOME_HIT || outcome == OUTCOME_STALE_HIT;
     buffer_printf(out, "rdfcache; %s%s", words[outcome],
-                  !is_hit && stamp->is_stored ? "; stored" : "");
+                  !outcome_is_hit(outcome) && stamp->is_stored ? "; stored" : "");
     if (stamp->expires_at)
         buffer_printf(out, "; ttl=%" PRId64,
                       (int64_t)(stamp->expires_at / SECOND) - (int64_t)(clock_wall_ns() / SECOND));

@@ -23,7 +23,7 @@ struct answer {
     size_t tally_end; ///< 0 for none
 };
 
-/// Takes the reply's buffers. NULL, with them freed, if memory ran out.
+/// Moves the bytes out of `reply`, which the caller still frees. NULL if memory ran out.
 answer *answer_new(const exchange *x, service_reply *reply);
 
 answer *answer_retain(answer *a);

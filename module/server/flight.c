@@ -100,10 +100,9 @@ static void run_query(void *data)
     service_reply reply = {0};
     end.status = rdfcache_service_query(s->service, &x->question, &reply, &end.why);
     answer *a = end.status ? NULL : answer_new(x, &reply);
-    buffer_free(&reply.body);
-    buffer_free(&reply.lesson);
+    service_reply_free(&reply);
     if (a) {
-        answer_teach(a, x, reply.outcome == OUTCOME_HIT || reply.outcome == OUTCOME_STALE_HIT);
+        answer_teach(a, x, outcome_is_hit(reply.outcome));
         answer_reply(a, x, reply.outcome);
         end.shared = reply.stamp.may_be_kept ? a : NULL;
         end.stamp = reply.stamp;

@@ -62,7 +62,7 @@ static void read_graph(exchange *x)
     else
         reply_failure(x, status ? status : FAIL_NO_MEMORY(&why), &why);
     answer_release(a);
-    buffer_free(&reply.body);
+    service_reply_free(&reply);
 }
 
 static void change_graph(exchange *x)

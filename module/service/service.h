@@ -78,7 +78,12 @@ typedef enum {
     OUTCOME_BYPASS,
 } service_outcome;
 
-/// Start it zeroed, and free its buffers whatever the call returns.
+static inline bool outcome_is_hit(service_outcome outcome)
+{
+    return outcome == OUTCOME_HIT || outcome == OUTCOME_STALE_HIT;
+}
+
+/// Start it zeroed, and call `service_reply_free` whatever the call returns.
 typedef struct {
     buffer body;
     buffer lesson; ///< for `rdfcache_service_learn`; empty unless it prefetches
@@ -87,6 +92,13 @@ typedef struct {
     service_outcome outcome;
     service_stamp stamp;
 } service_reply;
+
+/// Frees its buffers. The rest can still be read.
+static inline void service_reply_free(service_reply *reply)
+{
+    buffer_free(&reply->body);
+    buffer_free(&reply->lesson);
+}
 
 /// Questions that share an entry, and miss at the same time, run once; the others are then hits.
 RDFCACHE_API rdfcache_status rdfcache_service_query(rdfcache_service *s,
