@@ -7,6 +7,7 @@
 #include "origin/origin.h"
 
 #include "base/clock.h"
+#include "origin/fingerprint.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -49,8 +50,7 @@ static bool stat_index(const bdb_detail *detail, const char *index, struct stat 
     return size > 0 && (size_t)size < sizeof path && stat(path, file) == 0;
 }
 
-/// `*trusted_at` is when a further write would be sure to show. File times come from a coarse
-/// clock, and a write within the same tick can leave them as they are.
+/// `*trusted_at` is the latest `file_trusted_at` of the files.
 static digest take_fingerprint(const origin *o, uint64_t *trusted_at)
 {
     const bdb_detail *detail = o->detail;
@@ -65,7 +65,7 @@ static digest take_fingerprint(const origin *o, uint64_t *trusted_at)
         if (!stat_index(detail, indexes[i], &file))
             return digest_unique();
         fingerprint = file_fingerprint(fingerprint, &file);
-        uint64_t tick_end = nanoseconds(file.st_ctim) + (file.st_ctim.tv_nsec ? 1 : 2 * SECOND);
+        uint64_t tick_end = file_trusted_at(&file);
         *trusted_at = tick_end > *trusted_at ? tick_end : *trusted_at;
     }
     return fingerprint;

@@ -1,12 +1,11 @@
 #include "origin/document.h"
 
 #include "base/text.h"
-#include "origin/origin.h"
+#include "origin/fingerprint.h"
 #include "origin/quote.h"
 
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #define ACCEPTED_TYPES                                                                             \
     "text/turtle, application/n-triples, application/rdf+xml;q=0.9, application/n-quads;q=0.8, "   \
@@ -104,12 +103,9 @@ uint64_t document_ready_at(const document *d)
     return d->client.backoff.ready_at;
 }
 
-/// Whether a further write would be sure to change the file's fingerprint. File times come from a
-/// coarse clock, and on an old file system they are whole seconds.
 static bool is_settled(const struct stat *file)
 {
-    uint64_t tick_end = nanoseconds(file->st_ctim) + (file->st_ctim.tv_nsec ? 1 : 2 * SECOND);
-    return clock_read(CLOCK_REALTIME_COARSE) >= tick_end;
+    return clock_read(CLOCK_REALTIME_COARSE) >= file_trusted_at(file);
 }
 
 /// Leaves `bytes` alone, and `*is_read` false, if the fingerprint shows that nothing changed.

@@ -1,6 +1,5 @@
 #include "origin/origin.h"
 
-#include "base/clock.h"
 #include "base/internals.h"
 #include "query/rules.h"
 #include "store/links.h"
@@ -363,12 +362,4 @@ bool origin_set_option(librdf_hash *options, const char *name, const char *value
 {
     librdf_free_memory(librdf_hash_get_del(options, name));
     return !value || librdf_hash_put_strings(options, name, value) == 0;
-}
-
-digest file_fingerprint(digest seed, const struct stat *file)
-{
-    // The change time cannot be set back, as the modification time can.
-    uint64_t facts[] = {file->st_ino, (uint64_t)file->st_size, nanoseconds(file->st_mtim),
-                        nanoseconds(file->st_ctim)};
-    return digest_add(seed, BYTES_OF(facts));
 }

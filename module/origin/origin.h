@@ -208,7 +208,4 @@ void origin_identify_server(origin *o, const char *name, librdf_hash *options, c
 /// Sets an option, or with NULL removes it. False if memory ran out.
 bool origin_set_option(librdf_hash *options, const char *name, const char *value);
 
-/// What `stat` says of a file's contents, added to `seed`.
-digest file_fingerprint(digest seed, const struct stat *file);
-
 #endif

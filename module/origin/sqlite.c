@@ -7,6 +7,7 @@
 #include "origin/capture.h"
 
 #include "base/clock.h"
+#include "origin/fingerprint.h"
 #include "origin/unlocked.h"
 
 #include <stdlib.h>
