@@ -1,11 +1,7 @@
 #include "origin/database.h"
 
-#include "base/internals.h"
-
-#include <dlfcn.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -188,40 +184,4 @@ rdfcache_status database_find_changes(database *db, problem *why)
     rdfcache_status status =
         database_run(db, db->dialect->find, (lane_place){0}, (row_taker){note_row, &is_found}, why);
     return status || is_found ? status : FAIL(why, RDFCACHE_NOT_FOUND, "there is no change table");
-}
-
-bool database_load(const char *name, const library_function *functions, size_t count, void *table)
-{
-    void *library = dlopen(name, RTLD_LAZY | RTLD_NODELETE);
-    bool is_whole = library != NULL;
-    for (size_t i = 0; is_whole && i < count; i++) {
-        void *function = dlsym(library, functions[i].name);
-        memcpy((char *)table + functions[i].offset, (const void *)&function, sizeof function);
-        is_whole = function != NULL;
-    }
-    return is_whole;
-}
-
-void *database_backend_function(librdf_storage *backend, const char *name)
-{
-    Dl_info module;
-    void *found = NULL;
-    if (dladdr(*(void *const *)&storage_factory_of(backend)->init, &module))
-        (void)database_load(module.dli_fname, &(library_function){name, 0}, 1, (void *)&found);
-    return found;
-}
-
-static bool is_closed(void *connection, void *data)
-{
-    int (*socket_of)(void *);
-    memcpy((void *)&socket_of, (const void *)&data, sizeof data);
-    struct pollfd end = {socket_of(connection), POLLRDHUP, 0};
-    return end.fd < 0 || poll(&end, 1, 0) > 0;
-}
-
-bool database_has_hung_up(const sql_dialect *dialect, librdf_storage *backend, void **function)
-{
-    if (!*function)
-        *function = database_backend_function(backend, dialect->socket_function);
-    return *function && server_storage_has_connection(backend, is_closed, *function);
 }

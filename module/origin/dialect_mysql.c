@@ -1,6 +1,6 @@
 // MariaDB and MySQL, through MariaDB's client library.
 
-#include "origin/database.h"
+#include "origin/client_library.h"
 
 #include "base/clock.h"
 #include "base/internals.h"

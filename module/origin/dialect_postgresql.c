@@ -1,6 +1,6 @@
 // PostgreSQL, through libpq.
 
-#include "origin/database.h"
+#include "origin/client_library.h"
 
 #include "base/clock.h"
 

@@ -199,11 +199,11 @@ void origin_identify_flags(origin *o, librdf_hash *options, const char *const *n
 /// Adds the absolute form of `path`, which need not exist, or returns false if memory ran out.
 bool origin_identify_path(origin *o, const char *path);
 
-/// Shares the history as a link to `state`, and starts it anew there.
-void origin_publish(origin *o, digest state);
-
 /// Names a server as Redland finds it. `schema` is its database, and may be NULL.
 void origin_identify_server(origin *o, const char *name, librdf_hash *options, const char *schema);
+
+/// Shares the history as a link to `state`, and starts it anew there.
+void origin_publish(origin *o, digest state);
 
 /// Sets an option, or with NULL removes it. False if memory ran out.
 bool origin_set_option(librdf_hash *options, const char *name, const char *value);

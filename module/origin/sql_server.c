@@ -4,6 +4,7 @@
 #include "origin/capture.h"
 
 #include "base/internals.h"
+#include "origin/client_library.h"
 #include "origin/literals.h"
 #include "store/links.h"
 

@@ -2,26 +2,7 @@
 #ifndef RDFCACHE_PREFETCH_DISTANCE_H
 #define RDFCACHE_PREFETCH_DISTANCE_H
 
-#include "prefetch/shape.h"
-
-enum {
-    PROFILE_MAX_PATTERNS = 32
-};
-
-/// A part of a triple pattern. A variable or a blank node has no text.
-typedef struct {
-    span text;
-    uint64_t hash;
-} pattern_part;
-
-/// A query's first triple patterns, as far as its tokens show them. It points into its shape.
-typedef struct {
-    const shape *shape;
-    size_t count;
-    pattern_part patterns[PROFILE_MAX_PATTERNS][3];
-} profile;
-
-void profile_read(const shape *s, profile *out);
+#include "prefetch/profile.h"
 
 /// Remembers the distances of parts, most of which come up again and again. Start it zeroed.
 typedef struct {

@@ -1,7 +1,4 @@
-// Finds triple patterns in tokens. It makes the best of any text, since a wrong guess costs only
-// the quality of a cluster.
-
-#include "prefetch/distance.h"
+#include "prefetch/profile.h"
 
 typedef struct {
     profile *out;
