@@ -22,9 +22,7 @@ static uint64_t retry_after(const http_reply *reply)
         return 0;
     if (!http_field_number(reply, "retry-after", &seconds)) {
         // The date is on the server's clock, so it is measured from the server's own.
-        time_t then = http_field_date(reply, "retry-after"), now = http_field_date(reply, "date");
-        if (now < 0)
-            now = (time_t)(clock_wall_ns() / SECOND);
+        time_t then = http_field_date(reply, "retry-after"), now = http_reply_date(reply);
         seconds = then > now ? (uint64_t)(then - now) : 0;
     }
     return least(seconds, LONGEST_RETRY_AFTER_SECONDS) * SECOND;

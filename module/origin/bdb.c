@@ -37,7 +37,7 @@ static bool bdb_init(origin *o, const char *name, librdf_hash *options)
     }
     buffer_free(&stem);
     origin_identify_flags(o, options, flags);
-    o->indexed = 1 << SHAPE(1, 1, 0) | 1 << SHAPE(0, 1, 1) | 1 << SHAPE(1, 0, 1);
+    o->indexed = INDEXED_PAIRS;
     o->indexes_any_term = true;
     return detail && origin_identify_path(o, detail->stem);
 }

@@ -80,8 +80,7 @@ static move_outcome move(capture *c, origin *o, bool is_last_attempt, problem *w
     if (outcome == CATCHUP_UNEVEN && !is_last_attempt)
         return MOVE_UNSURE;
     size_t size = o->history.log.size;
-    move_job job = {c, o, outcome == CATCHUP_WHOLE && size <= folder_largest_value(o->folder) / 2,
-                    false};
+    move_job job = {c, o, outcome == CATCHUP_WHOLE && origin_can_link(o), false};
     uint64_t weight = record_weight(to.size) + (job.is_linked ? record_weight(size) : 0);
     if (folder_write(o->folder, weight, move_shared, &job))
         return MOVE_NOT_SHARED;

@@ -178,9 +178,7 @@ static rdfcache_status download(document *d, const stop *when, document_version 
                     document_name(d), reply->code);
 
     // A document that was changed in the second in which it was sent may change again in it.
-    time_t sent = http_field_date(reply, "date"), changed = http_field_date(reply, "last-modified");
-    if (sent < 0)
-        sent = (time_t)(clock_wall_ns() / SECOND);
+    time_t sent = http_reply_date(reply), changed = http_field_date(reply, "last-modified");
     bool is_old = changed >= 0 && changed < sent - 1;
     keep_validator(d, http_field(reply, "etag"), version->etag, sizeof version->etag);
     keep_validator(d, is_old ? http_field(reply, "last-modified") : span_of(NULL),

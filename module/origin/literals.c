@@ -18,23 +18,12 @@ static void take_literal(void *data, const char *const *cells, size_t count)
     survey->is_through = survey->next_id == 0;
 }
 
-static bool may_add_unreadable(span changes)
-{
-    term terms[4];
-    for (change c; change_read(&changes, &c);) {
-        change_terms(&c, terms);
-        if (!change_is_removal(&c) && (!terms[OBJECT].kind || term_is_unreadable(&terms[OBJECT])))
-            return true;
-    }
-    return false;
-}
-
 bool literals_are_readable(literal_survey *survey, origin *o, database *db, uint64_t deadline)
 {
     buffer scratch = {0};
     span changes;
     if (!origin_changes_since(o, survey->as_of, HISTORY_MAX_SIZE, &scratch, &changes) ||
-        (!survey->found_one && may_add_unreadable(changes)))
+        (!survey->found_one && changes_may_be_unreadable(changes, false)))
         *survey = (literal_survey){0};
     buffer_free(&scratch);
     survey->as_of = history_position(&o->history);

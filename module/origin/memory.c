@@ -30,17 +30,17 @@ static bool memory_init(origin *o, const char *name, librdf_hash *options)
 
     if (strcmp(o->type, "hashes") == 0) {
         o->order = ORDER_SHIFTING;
-        o->indexed = 1 << SHAPE(1, 1, 0) | 1 << SHAPE(0, 1, 1) | 1 << SHAPE(1, 0, 1);
+        o->indexed = INDEXED_PAIRS;
     } else if (strcmp(o->type, "forest") == 0) {
         o->order = ORDER_SORTED;
-        o->indexed = 0xfe;
+        o->indexed = INDEXED_ALL;
     } else if (strcmp(o->type, "trees") == 0) {
         o->order = ORDER_SORTED;
         bool chosen = false;
         for (const char *const *flag = flags + 2; *flag; flag++)
             chosen |= librdf_hash_get_as_boolean(options, *flag) > 0;
         o->indexed =
-            chosen ? 1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 1, 1) : 0xfe;
+            chosen ? 1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 1, 1) : INDEXED_ALL;
     }
     return true;
 }

@@ -301,11 +301,15 @@ static void write_link(store_txn *txn, void *data)
     links_put(txn, job->history->base, job->after, buffer_span(&job->history->log));
 }
 
+bool origin_can_link(const origin *o)
+{
+    return !o->history.dropped && o->history.log.size <= folder_largest_value(o->folder) / 2;
+}
+
 void origin_publish(origin *o, digest state)
 {
     history *h = &o->history;
-    if (!digest_equal(h->base, state) && !h->dropped &&
-        h->log.size <= folder_largest_value(o->folder) / 2)
+    if (!digest_equal(h->base, state) && origin_can_link(o))
         (void)folder_write(o->folder, record_weight(h->log.size), write_link,
                            &(link_job){h, state});
     history_restart(h, state);

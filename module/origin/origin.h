@@ -14,6 +14,12 @@
 typedef unsigned lookup_shape;
 #define SHAPE(s, p, o) ((s) | (p) << 1 | (o) << 2)
 
+/// Sets of shapes that several backends have indexes for.
+enum {
+    INDEXED_PAIRS = 1 << SHAPE(1, 1, 0) | 1 << SHAPE(0, 1, 1) | 1 << SHAPE(1, 0, 1),
+    INDEXED_ALL = 0xff & ~(1 << SHAPE(0, 0, 0)),
+};
+
 /// How far the state can be trusted at this moment.
 typedef enum {
     STATE_UNKNOWN,     ///< use no entry and store none
@@ -201,6 +207,9 @@ bool origin_identify_path(origin *o, const char *path);
 
 /// Names a server as Redland finds it. `schema` is its database, and may be NULL.
 void origin_identify_server(origin *o, const char *name, librdf_hash *options, const char *schema);
+
+/// Whether the history is whole, and small enough to be stored as one link.
+bool origin_can_link(const origin *o);
 
 /// Shares the history as a link to `state`, and starts it anew there.
 void origin_publish(origin *o, digest state);

@@ -43,7 +43,7 @@ static void move_head(store_txn *txn, void *data)
 static bool announce(origin *o)
 {
     history *h = &o->history;
-    bool fits = !h->dropped && h->log.size <= folder_largest_value(o->folder) / 2;
+    bool fits = origin_can_link(o);
     head_job job = {o, digest_unique(), fits};
     if (folder_write(o->folder, fits ? record_weight(h->log.size) : 0, move_head, &job)) {
         folder_discard(o->folder);

@@ -49,7 +49,7 @@ static bool sql_server_init(origin *o, const char *name, librdf_hash *options)
         o->id = digest_add(o->id, span_of(db->user));
     o->is_inexact = o->is_remote = o->is_sql = o->hides_graphs = o->indexes_any_term = true;
     // Even with no index, the server is quicker at a scan than we are.
-    o->indexed = 0xfe;
+    o->indexed = INDEXED_ALL;
     detail->is_bulk =
         db->dialect == &mysql_dialect && librdf_hash_get_as_boolean(options, "bulk") > 0;
     return is_whole && (detail->name = strdup(name ? name : "")) &&

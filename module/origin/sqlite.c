@@ -44,7 +44,7 @@ typedef struct {
 static void note_indexes(origin *o, bool has_ours)
 {
     o->indexes_any_term = has_ours;
-    o->indexed = has_ours ? 0xfe
+    o->indexed = has_ours ? INDEXED_ALL
                           : 1 << SHAPE(1, 0, 0) | 1 << SHAPE(1, 1, 0) | 1 << SHAPE(1, 0, 1) |
                                 1 << SHAPE(1, 1, 1);
 }

@@ -61,6 +61,12 @@ time_t http_field_date(const http_reply *reply, const char *name)
     return value.size ? curl_getdate(value.data, NULL) : -1;
 }
 
+time_t http_reply_date(const http_reply *reply)
+{
+    time_t date = http_field_date(reply, "date");
+    return date < 0 ? (time_t)(clock_wall_ns() / SECOND) : date;
+}
+
 void http_reply_free(http_reply *reply)
 {
     buffer_free(&reply->fields);

@@ -54,6 +54,9 @@ bool http_field_number(const http_reply *reply, const char *name, uint64_t *numb
 /// In seconds since 1970, or -1 unless the field is a date.
 time_t http_field_date(const http_reply *reply, const char *name);
 
+/// The server's time when it replied, likewise; ours if it gave none.
+time_t http_reply_date(const http_reply *reply);
+
 void http_reply_free(http_reply *reply);
 
 #endif

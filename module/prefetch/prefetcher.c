@@ -141,7 +141,7 @@ static void run(prefetcher *p, scheduler *s, allowance *left, uint64_t cost)
     rdfcache_status status = job_run(c, s->evaluate, &job, &why);
     c->origin.stop = outer;
     if (job.was_sent) {
-        left->requests -= left->requests != UINT64_MAX;
+        allowance_spend_request(left);
         cache_count(c, COUNT_PREFETCHES, 1);
         cache_count(c, COUNT_PREFETCHES_WASTED, !job.lookup.is_stored);
         // Giving way to the host is no fault of the rule's.

@@ -58,7 +58,8 @@ static rdfcache_status run_query(scheduler *s, item *it, query_job *job, allowan
         return RDFCACHE_OK;
     }
     rdfcache_status status = job_run(c, s->evaluate, job, why);
-    left->requests -= job->was_sent && left->requests != UINT64_MAX;
+    if (job->was_sent)
+        allowance_spend_request(left);
     if (!status && job->outcome == JOB_PUT_OFF) {
         it->stale_in = job->lookup.now.state;
         s->progress.pending++;
@@ -137,7 +138,7 @@ static rdfcache_status run_mirror(scheduler *s, item *it, allowance *left, probl
         s->progress.pending++;
         return RDFCACHE_OK;
     }
-    left->requests -= left->requests != UINT64_MAX;
+    allowance_spend_request(left);
     return scheduler_fetch(s, s->cache, it, why);
 }
 

@@ -25,6 +25,12 @@ typedef struct {
     uint64_t deadline;    ///< no job runs past it; 0 for none
 } allowance;
 
+static inline void allowance_spend_request(allowance *left)
+{
+    if (left->requests != UINT64_MAX)
+        left->requests--;
+}
+
 typedef struct {
     cache *cache;
     evaluator evaluate;

@@ -63,19 +63,6 @@ static bool has_fork(search *s, void *data)
     return false;
 }
 
-static bool removed_unreadable(span changes)
-{
-    term terms[4];
-    for (change c; change_read(&changes, &c);) {
-        if (!change_is_removal(&c))
-            continue;
-        change_terms(&c, terms);
-        if (may_be_unreadable(&terms[OBJECT]))
-            return true;
-    }
-    return false;
-}
-
 static bool may_join_on_unreadable(search *s)
 {
     origin *o = s->origin;
@@ -85,7 +72,7 @@ static bool may_join_on_unreadable(search *s)
         if (!p->joins_on_object)
             continue;
         if (!is_asked && o->kind->is_all_readable && o->kind->is_all_readable(o, s->deadline) &&
-            !removed_unreadable(s->changes))
+            !changes_may_be_unreadable(s->changes, true))
             return false;
         is_asked = true;
         s->wants_unreadable = p;

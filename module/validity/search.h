@@ -59,12 +59,6 @@ void search_unbind_all(search *s);
 /// as they were. Returns true if `visit` did or the search gave up. NULL stops at the first.
 bool search_solutions(search *s, pattern_set patterns, search_visitor visit, void *data);
 
-/// For the object of a change, which may be hidden.
-static inline bool may_be_unreadable(const term *object)
-{
-    return object->kind == TERM_NONE || term_is_unreadable(object);
-}
-
 /// One bit for each variable of these patterns.
 uint64_t search_variables(const search *s, pattern_set patterns);
 
