@@ -43,6 +43,10 @@ static int next(void *data)
     librdf_free_node(list->current);
     term name = reader_has_more(&list->rest) ? term_read(&list->rest) : (term){0};
     list->current = term_to_exact_node(&name, list->world);
+    // Otherwise the list would pass for whole, and an answer that rests on it be stored.
+    if (!list->current && name.kind != TERM_NONE)
+        librdf_log_simple(list->world, 0, LIBRDF_LOG_ERROR, LIBRDF_FROM_STORAGE, NULL,
+                          "rdfcache: out of memory in a look-up");
     return is_end(list);
 }
 

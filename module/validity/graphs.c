@@ -6,8 +6,10 @@
 static digest add_graph_list(origin *o, digest so_far)
 {
     librdf_iterator *graphs = origin_list_graphs(o);
+    if (!graphs)
+        return digest_unique();
     so_far = digest_add(so_far, span_of("list"));
-    for (; graphs && !librdf_iterator_end(graphs); (void)librdf_iterator_next(graphs))
+    for (; !librdf_iterator_end(graphs); (void)librdf_iterator_next(graphs))
         so_far = digest_add(so_far, term_of_node(librdf_iterator_get_object(graphs)).text);
     librdf_free_iterator(graphs);
     return so_far;
@@ -20,9 +22,10 @@ static digest add_existence(origin *o, const term *graph, digest so_far)
         return digest_unique();
     librdf_stream *triples = origin_watch(o, librdf_storage_context_as_stream(o->backend, name));
     bool exists = !librdf_stream_end(triples);
+    so_far = triples ? digest_add(so_far, BYTES_OF(exists)) : digest_unique();
     librdf_free_stream(triples);
     librdf_free_node(name);
-    return digest_add(so_far, BYTES_OF(exists));
+    return so_far;
 }
 
 /// rasqal finds a graph only if it is listed.
