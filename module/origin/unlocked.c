@@ -1,5 +1,8 @@
 #include "origin/unlocked.h"
 
+#include <errno.h>
+#include <stdio.h>
+
 static unlocked_reader *reader_for(const sqlite3_file *file)
 {
     return (unlocked_reader *)file->pMethods;
@@ -49,14 +52,16 @@ void unlocked_begin(unlocked_reader *r, sqlite3_file *file, origin *o)
     file->pMethods = &r->methods;
 }
 
-/// Some journal modes keep the file, and blank its start at each commit.
+/// Some journal modes keep the file, and blank its start at each commit. One that cannot be read
+/// may be live.
 static bool has_live_journal(sqlite3 *db)
 {
     const char *path = sqlite3_filename_journal(sqlite3_db_filename(db, "main"));
     FILE *journal = fopen(path, "re");
-    bool is_live = journal && fgetc(journal) > 0;
-    if (journal)
-        (void)fclose(journal);
+    if (!journal)
+        return errno != ENOENT;
+    bool is_live = fgetc(journal) > 0 || ferror(journal);
+    (void)fclose(journal);
     return is_live;
 }
 
