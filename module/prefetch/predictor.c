@@ -250,7 +250,8 @@ static void apply(predictor *p, client *c, digest who, rule *r)
 static void consider_concept(predictor *p, const client *c, const sighting *seen)
 {
     buffer_clear(&p->scratch);
-    bool is_wanted = concepts_observe(&p->concepts, &p->now, seen->was_hit, &p->scratch) > 0;
+    bool is_wanted = concepts_observe(&p->concepts, &p->now, seen->was_hit, &p->scratch) > 0 &&
+                     !p->scratch.failed;
     // It goes before the queries that it may answer.
     waiting_guess *g = is_wanted ? offer(p, digest_of(buffer_span(&p->scratch)), 1.5) : NULL;
     if (!g)
@@ -286,6 +287,9 @@ void predictor_observe(predictor *p, const sighting *seen)
     buffer *kept = &c->recent[c->count % LOOK_BACK];
     buffer_clear(kept);
     constants_write(&p->own, kept);
+    // Learning takes a template's id to mean that all its constants follow.
+    if (kept->failed)
+        buffer_clear(kept);
 
     if (p->kind == STORE_ENDPOINT && (is_new || !seen->was_hit))
         consider_concept(p, c, seen);
