@@ -32,6 +32,8 @@ bool parse_count(const char *text, uint64_t *out)
 
 bool read_count(const char *name, const char *text, uint64_t *out)
 {
-    return !text || (parse_count(text, out) && *out > 0 && *out <= INT64_MAX) ||
+    const char *digits = text ? text + strspn(text, " \t") : NULL;
+    return !text ||
+           (parse_count(digits + (*digits == '+'), out) && *out > 0 && *out <= INT64_MAX) ||
            COMPLAIN(false, "--%s '%s' is not a number above 0", name, text);
 }

@@ -35,7 +35,8 @@ void backoff_fail(backoff *b, const http_reply *reply, uint64_t spent, uint64_t 
     if (!reply->was_sent && spent > pause)
         pause = spent;
     // A 500 is most often one query's fault, and the server is up: no other query fails for it.
-    b->pause = least(pause, reply->code == 500 ? PATIENCE : LONGEST_PAUSE);
+    b->is_up = reply->code == 500;
+    b->pause = least(pause, b->is_up ? PATIENCE : LONGEST_PAUSE);
     b->was_told = told != 0;
     b->ready_at = now + (told ? told : b->pause);
 }

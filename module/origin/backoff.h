@@ -9,6 +9,7 @@ typedef struct {
     uint64_t pause; ///< the latest
     uint64_t ready_at;
     bool was_told; ///< by a Retry-After
+    bool is_up;    ///< it failed on one query
 } backoff;
 
 /// Notes a failure that may pass. `spent` is how long the request took.

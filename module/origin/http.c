@@ -257,6 +257,9 @@ static bool wait_until(uint64_t time, const stop *when)
 static rdfcache_status persist(journey *j, problem *why)
 {
     http_client *c = j->client;
+    // A caller with a budget paces itself, and its other queries need not wait for one that failed.
+    if (j->request->most_requests && c->backoff.is_up)
+        c->backoff.ready_at = 0;
     if (!can_wait(j)) {
         uint64_t now = clock_ns(), left = c->backoff.ready_at > now ? c->backoff.ready_at - now : 0;
         return FAIL(why, RDFCACHE_UNREACHABLE, "is not asked again for %ju s, because it %s",

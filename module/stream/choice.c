@@ -68,12 +68,12 @@ static const outlook *outlook_at(const join_graph *g, size_t element)
 
 outlook outlook_of_schedule(bool is_stale, double age, double next, double period)
 {
-    return (outlook){is_stale, ceil(next), age, next, period, 0};
+    return (outlook){is_stale, ceil(next), age, next, period, 0, false};
 }
 
 static bool is_possibly_stale(const outlook *o)
 {
-    return o->stale >= 0.5;
+    return o->stale >= 0.5 && !o->comes_last;
 }
 
 // Each of these gives an element's score, from its score so far and one more edge.
@@ -176,9 +176,9 @@ static void score_all(const chooser *c, const join_graph *g, size_t slides, rank
             ranked *r = &all[each.edges[e].element];
             outlook o = outlook_later(outlook_at(g, each.edges[e].element), slides);
             r->element = each.edges[e].element;
-            r->is_new = isinf(o.age);
-            r->is_proposed = o.stale > 0 && (r->is_new || !c->policy->never_refreshes);
-            r->score = c->policy->score(r->score, &each, &each.edges[e], &o);
+            r->is_new = isinf(o.age) && !o.comes_last;
+            r->is_proposed = o.stale > 0 && (isinf(o.age) || !c->policy->never_refreshes);
+            r->score = o.comes_last ? -1 : c->policy->score(r->score, &each, &each.edges[e], &o);
         }
     }
 }

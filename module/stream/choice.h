@@ -12,6 +12,7 @@ typedef struct {
     double age;          ///< infinite if it has never been fetched
     double next, period; ///< until its next change, and between two; 0 unless they are known
     double presence;     ///< the share of the slides that need it; 0 unless that is learnt
+    bool comes_last;
 } outlook;
 
 /// So many of the window's rows stay for so many slides, this one included.

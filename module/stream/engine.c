@@ -68,23 +68,25 @@ rdfcache_status engine_open(rdfcache_stream *s, const char *text, evaluator eval
 static bool fetch(rdfcache_stream *s, element *e, uint64_t allowed, rdfcache_slide *slide)
 {
     problem why = {""};
-    uint64_t before = slide->requests;
+    uint64_t before = slide->requests, began = clock_ns();
     rdfcache_status status = local_view_fetch(&s->view, e, allowed, &slide->requests, &why);
     bool is_late = stop_has_come(&s->cache->origin.stop), is_cut = status == RDFCACHE_INTERRUPTED;
+    uint64_t spent = slide->requests - before;
     // It had all of a slide's budget, and that was not enough.
     bool is_starved = is_cut && !is_late && s->cache->endpoint && slide->requests == allowed &&
-                      allowed - before >= s->chooser.budget;
+                      spent >= s->chooser.budget;
     bool has_failed = (status && !is_cut) || is_starved;
     if (has_failed)
         problem_set(&s->failure, "%s", why.text[0] ? why.text : rdfcache_strerror(status));
-    bool was_sent = slide->requests > before;
-    if ((has_failed && (was_sent || status != RDFCACHE_UNREACHABLE)) ||
-        (is_cut && is_late && was_sent && !before))
+    bool is_paused = status == RDFCACHE_UNREACHABLE && !spent;
+    bool took_most = is_late ? spent && clock_ns() - began >= began - s->refreshing_since
+                             : spent > 1 && spent >= before;
+    if ((has_failed && !is_paused) || (is_cut && took_most))
         local_view_blame(&s->view, e, has_failed);
     s->is_down = status == RDFCACHE_UNREACHABLE || (s->is_down && status);
     if (is_late && s->view.answered_at != s->view.slide)
         slide->alerts |= RDFCACHE_ALERT_LATENCY;
-    return status != RDFCACHE_UNREACHABLE && !is_late;
+    return !is_paused && !is_late;
 }
 
 static bool fetch_chosen(rdfcache_stream *s, uint64_t allowed, rdfcache_slide *slide)
@@ -103,6 +105,7 @@ static bool refresh_view(rdfcache_stream *s, rdfcache_slide *slide)
     const join_graph *graph = &s->join.graph;
     bool is_whole = window_join_solve(&s->join);
     uint64_t allowed = chooser_allowance(&s->chooser, graph);
+    s->refreshing_since = clock_ns();
     for (bool goes_on = true; is_whole && goes_on && slide->requests < allowed;) {
         is_whole = chooser_choose(&s->chooser, graph, allowed - slide->requests, &s->chosen);
         if (!is_whole || !s->chosen.size)
@@ -131,7 +134,7 @@ static rdfcache_status make_slide(rdfcache_stream *s, rdfcache_slide *slide, uin
     uint64_t reserve = 2 * s->answering + most / 10;
     stop outer = c->origin.stop;
     c->origin.stop.deadline = most ? began + (most > reserve ? most - reserve : 0) : outer.deadline;
-    bool is_whole = originals_restore(&s->window, q->window_matched, !c->endpoint, &s->join.rows) &&
+    bool is_whole = originals_restore(&s->window, q, !c->endpoint, &s->join.rows) &&
                     window_join_group(&s->join) && refresh_view(s, slide);
     c->origin.stop = outer;
     uint64_t fetched = clock_ns();

@@ -19,9 +19,10 @@ struct rdfcache_stream {
     window_join join;
     chooser chooser;
     buffer chosen;
-    uint64_t answering; ///< how long the last slide took after its requests
-    problem failure;    ///< the latest
-    bool is_down;       ///< the background could not be reached, and has not answered since
+    uint64_t refreshing_since; ///< in this slide
+    uint64_t answering;        ///< how long the last slide took after its requests
+    problem failure;           ///< the latest
+    bool is_down;              ///< the background could not be reached, and has not answered since
     bool is_sliding;
 };
 

@@ -201,27 +201,31 @@ rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t allowed, ui
         return status;
     note_fresh(v, e, before);
     v->answered_at = v->slide;
-    // If one that failed now gets its answer, the background was down, and no key was at fault.
-    if (e->setback.count)
-        for (element *any = table_oldest(&v->elements, &(digest){0}); any; any = table_next(any))
-            any->setback = (setback){0};
+    e->setback = (setback){0};
     return RDFCACHE_OK;
+}
+
+/// Then the fault may be the background's, and not the element's.
+static bool is_silent_since(const local_view *v, const setback *last)
+{
+    return last->count && v->answered_at < last->at;
 }
 
 void local_view_blame(local_view *v, element *e, bool is_failure)
 {
-    unsigned count = e->setback.count + (e->setback.count < MAX_DOUBLINGS);
-    e->setback = (setback){v->slide, count, is_failure};
+    const setback *last = &e->setback;
+    bool doubles = last->count < MAX_DOUBLINGS && !is_silent_since(v, last);
+    e->setback = (setback){v->slide, last->count + doubles, is_failure};
 }
 
 outlook local_view_proposal(const local_view *v, const element *e)
 {
     const setback *last = &e->setback;
-    if (!last->count || v->slide >= last->at + (UINT64_C(1) << last->count))
-        return local_view_outlook(v, e);
-    // While nothing is answered it still comes last, so that the end of an outage is noticed.
-    return (outlook){.stale = last->at < v->slide && v->answered_at < last->at ? 1e-9 : 0,
-                     .lasts = 1};
+    outlook o = local_view_outlook(v, e);
+    o.comes_last = is_silent_since(v, last) && last->at < v->slide;
+    if (last->count && !o.comes_last && v->slide < last->at + (UINT64_C(1) << last->count))
+        o.stale = 0;
+    return o;
 }
 
 static void forget(local_view *v, element *e)

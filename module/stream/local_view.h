@@ -68,6 +68,7 @@ rdfcache_status local_view_fetch(local_view *v, element *e, uint64_t allowed, ui
 void local_view_blame(local_view *v, element *e, bool is_failure);
 
 /// The outlook that a policy is shown, in which an element that rests is not worth a request.
+/// While nothing is answered it comes last instead, so that the end of an outage is noticed.
 outlook local_view_proposal(const local_view *v, const element *e);
 
 /// Lets go of what this slide has not needed.

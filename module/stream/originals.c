@@ -1,9 +1,8 @@
 #include "stream/originals.h"
 
+#include "query/vocabulary.h"
 #include "result/grid.h"
 #include "stream/request.h"
-
-#define XSD "http://www.w3.org/2001/XMLSchema#"
 
 typedef struct {
     term value;
@@ -17,27 +16,31 @@ static bool is_long_integer(const term *value)
            strspn(text.data, "+-0123456789") == text.size;
 }
 
-/// False if it is no date or time that rasqal can read.
+/// rasqal's spelling of a date or a time, or NULL if it cannot read it.
+static char *respell_time(rasqal_world *world, const char *text, bool is_date)
+{
+    rasqal_xsd_date *date = is_date ? rasqal_new_xsd_date(world, text) : NULL;
+    rasqal_xsd_datetime *time = is_date ? NULL : rasqal_new_xsd_datetime(world, text);
+    char *spelt = date   ? rasqal_xsd_date_to_string(date)
+                  : time ? rasqal_xsd_datetime_to_string(time)
+                         : NULL;
+    if (date)
+        rasqal_free_xsd_date(date);
+    if (time)
+        rasqal_free_xsd_datetime(time);
+    return spelt;
+}
+
 static bool find_id_of_time(rasqal_world *world, const term *value, digest *id)
 {
-    char *text = NULL;
-    if (span_equal(value->datatype, span_of(XSD "dateTime"))) {
-        rasqal_xsd_datetime *time = rasqal_new_xsd_datetime(world, value->text.data);
-        if (!time)
-            return false;
-        text = rasqal_xsd_datetime_to_string(time);
-        rasqal_free_xsd_datetime(time);
-    } else if (span_equal(value->datatype, span_of(XSD "date"))) {
-        rasqal_xsd_date *date = rasqal_new_xsd_date(world, value->text.data);
-        if (!date)
-            return false;
-        text = rasqal_xsd_date_to_string(date);
-        rasqal_free_xsd_date(date);
-    }
-    if (!text)
+    bool is_date = span_equal(value->datatype, span_of(XSD "date"));
+    if (!is_date && !span_equal(value->datatype, span_of(XSD "dateTime")))
         return false;
-    *id = digest_add(digest_of(value->datatype), span_of(text));
-    rasqal_free_memory(text);
+    // It cannot read its own spelling of a year before 1000.
+    char *spelt = respell_time(world, value->text.data, is_date);
+    *id = digest_add(digest_of(value->datatype), spelt ? span_of(spelt) : value->text);
+    if (spelt)
+        rasqal_free_memory(spelt);
     return true;
 }
 
@@ -46,9 +49,11 @@ static bool find_id(const window *w, const term *value, digest *id)
 {
     if (value->kind != TERM_LITERAL)
         return false;
+    if (value->text.size && find_id_of_time(librdf_world_get_rasqal(w->world), value, id))
+        return true;
     bool is_boolean = span_equal(value->datatype, span_of(XSD "boolean"));
     if (!is_boolean && !value->language.size && !is_long_integer(value))
-        return value->text.size && find_id_of_time(librdf_world_get_rasqal(w->world), value, id);
+        return false;
     *id = digest_add((digest){is_boolean, 0}, term_as_redland_parses(*value).text);
     for (size_t i = 0; i < value->language.size; i++)
         *id = digest_add(*id, (span){&(char){(char)(value->language.data[i] | 0x20)}, 1});
@@ -78,21 +83,25 @@ static bool gather(const window *w, table *all)
     return true;
 }
 
-bool originals_restore(const window *w, variable_set matched, bool will_read_again, row_table *rows)
+bool originals_restore(const window *w, const rsp_query *query, bool will_read_again,
+                       row_table *rows)
 {
     table all = {0};
     bool is_gathered = false, is_whole = true;
     term *cells = (term *)rows->terms.data;
     for (size_t i = 0; is_whole && i < rows->count * rows->width; i++) {
         digest id;
-        if (!set_has(matched, i % rows->width) || !find_id(w, &cells[i], &id))
+        bool is_computed = !set_has(query->window_matched, i % rows->width);
+        if ((is_computed && !set_has(query->whole.keys, i % rows->width)) ||
+            !find_id(w, &cells[i], &id))
             continue;
         is_whole = is_gathered || gather(w, &all);
         is_gathered = true;
         const original *known = table_find(&all, id);
-        if (known && known->has_rival) {
+        bool differs = known && !is_same(&known->value, &cells[i]);
+        if ((known && known->has_rival) || (differs && is_computed)) {
             cells[i].number = LITERAL_IN_DOUBT;
-        } else if (known && !is_same(&known->value, &cells[i])) {
+        } else if (differs) {
             cells[i] = known->value;
             cells[i].number = will_read_again ? LITERAL_IN_DOUBT : 0;
         }

@@ -5,10 +5,10 @@
 
 #include "stream/window.h"
 
-/// Restores the variables in `matched`, which then point into the window. A literal with two
-/// originals is in doubt, as is any that is put back if rasqal `will_read_again`. False if memory
-/// ran out.
-bool originals_restore(const window *w, variable_set matched, bool will_read_again,
+/// The rows then point into the window. A literal with two originals is in doubt; so is a computed
+/// key that may be a copy of one, and any that is put back if rasqal `will_read_again`. False if
+/// memory ran out.
+bool originals_restore(const window *w, const rsp_query *query, bool will_read_again,
                        row_table *rows);
 
 #endif

@@ -6,7 +6,6 @@ import pathlib
 import random
 import statistics
 import subprocess
-import time
 import unittest
 from xml.etree import ElementTree
 
@@ -173,13 +172,16 @@ class Streams(Serving):
     def test_a_literal_key_is_sent_as_it_came(self):
         xsd = "^^<http://www.w3.org/2001/XMLSchema#"
         keys = [f'"3000000000"{xsd}integer>', f'"3000000001"{xsd}long>', f'"1"{xsd}boolean>',
-                f'"2026-01-02T03:04:05.000+01:00"{xsd}dateTime>', f'"2026-01-02+00:00"{xsd}date>']
+                f'"2026-01-02T03:04:05.000+01:00"{xsd}dateTime>', f'"2026-01-02+00:00"{xsd}date>',
+                f'"0044-01-02"{xsd}date>']
         events = mentions(*((1, key) for key in keys))
         endpoint = self.scripted(rows("x"))
         self.stream(continuous("?t :id ?user", url=endpoint.url), events, store=())
         sent = "".join(request.parameters["query"][0] for request in endpoint.requests)
         self.assertEqual([key for key in keys if key not in sent], [])
-        self.assertEqual(self.stream(continuous("?t :id ?user"), events)[0]["missing"], 5)
+        self.assertEqual(self.stream(continuous("?t :id ?user"), events)[0]["missing"], 6)
+        copied = continuous("?t :id ?user", "?post :mentions ?key BIND (?key AS ?user)")
+        self.assertEqual(self.stream(copied, events)[0]["missing"], 6)
         computed = continuous(window=SEEN + " BIND (1 < 2 AS ?b)")
         slide, = self.stream(computed, mentions((1, 0), (1, keys[2])))
         self.assertEqual(column(slide, "b"), ["true"])
@@ -209,28 +211,45 @@ class Streams(Serving):
     def test_one_bad_key_does_not_hold_up_the_others(self):
         loop = servers.Reply(status=307, headers={"Location": "/sparql"})
         for bad, more in ((servers.Reply("no", "text/plain", 500), ()), (loop, ()),
-                          (rows("x", delay=60), ("--latency", "300ms"))):
+                          (rows("x", delay=60), ("--latency", "400ms"))):
             now = [0]
             endpoint = self.scripted(lambda request: bad if "/u0>" in request.parameters["query"][0]
                                      else rows(str(now[0])))
-            with self.live(continuous(url=endpoint.url), "--budget", "2", *more) as slide:
+            with self.live(continuous(url=endpoint.url, times="RANGE 1s STEP 1s"), "--budget", "4",
+                           "--policy", "lru", *more) as slide:
                 fresh = 0
                 for now[0] in range(12):
-                    fresh += str(now[0]) in column(slide(0, 1, 2), "t")
-                    time.sleep(0.06)  # longer than the pause after a failure
+                    found = slide(0, 1, 100 + now[0])["rows"]
+                    fresh += [row["t"]["value"] for row in found] == [str(now[0])] * 2
             self.assertGreaterEqual(fresh, 7, bad)
 
-    def test_every_key_is_refreshed_after_an_outage(self):
+    def test_a_key_that_failed_in_an_outage_is_soon_refreshed(self):
         answer = ["old"]
-        loop = servers.Reply(status=307, headers={"Location": "/sparql"})
-        endpoint = self.scripted(lambda request: rows(*answer) if answer else loop)
-        with self.live(continuous(url=endpoint.url), "--budget", "3") as slide:
+        endpoint = self.scripted(lambda request: rows(*answer) if answer
+                                 else servers.Reply("no", "text/plain", 500))
+        for policy, value in (("wbm", "new"), ("none", "old")):
+            answer[:] = ["old"]
+            with self.live(continuous(url=endpoint.url, times="RANGE 1s STEP 1s"), "--policy",
+                           policy, "--cache-dir", policy) as slide:
+                slide(0)
+                answer.clear()
+                self.assertTrue(all(slide(0, 1)["stale"] for _ in range(20)))
+                answer.append("new")
+                self.assertEqual(column(slide(1), "t"), ["new"])
+                after = slide(0, 1)
+                self.assertEqual((column(after, "t"), after["stale"]), (["new", value], False))
+
+    def test_one_keys_recovery_does_not_hide_anothers_failure(self):
+        refused = []
+        endpoint = self.scripted(
+            lambda request: servers.Reply("no", "text/plain", 403)
+            if any(key in request.parameters["query"][0] for key in refused) else rows("x"))
+        with self.live(continuous(url=endpoint.url)) as slide:
             slide(0, 1, 2)
-            answer.clear()
-            self.assertTrue(all(slide(0, 1, 2)["stale"] for _ in range(20)))
-            answer.append("new")
-            after = slide(0, 1, 2)
-            self.assertEqual((set(column(after, "t")), after["stale"]), ({"new"}, False))
+            refused += ["/u0>", "/u1>"]
+            slide(0, 1, 2)
+            refused.pop()
+            self.assertTrue(all(slide(0, 1, 2)["stale"] for _ in range(10)))
 
     def test_a_second_try_after_a_hang_up_counts(self):
         ports = set()
