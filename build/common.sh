@@ -13,7 +13,7 @@ test_packages=(libcmocka-dev python3-librdf redland-utils xz-utils openssl
     virtuoso-opensource-7-bin curl rasqal-utils raptor2-utils python3-sparqlwrapper python3-rdflib
     chromium chromium-driver python3-selenium postgresql librdf-storage-postgresql
     mariadb-server librdf-storage-mysql librdf-perl ruby ruby-librdf build-essential debhelper
-    lintian man-db)
+    lintian man-db systemd)
 
 # Public test data is optional, and tests that need it skip without it.
 if [[ -z ${RDFCACHE_DATA:-} && -d $root/../shared/data ]]; then

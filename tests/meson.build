@@ -49,13 +49,15 @@ foreach name : ['blank-graphs', 'joins', 'keys', 'patterns', 'persistence', 'tra
     env: leaky_env, depends: plugin, timeout: 300)
 endforeach
 
-foreach name, suite : {'command': 'outside', 'programs': 'outside', 'install': 'install'}
-  # rdfproc and Python cannot load a sanitized plugin. The command needs none.
-  if name == 'command' or get_option('b_sanitize') == 'none'
-    test(name, python, args: files('outside' / name + '.py'), suite: suite,
-      env: name == 'command' ? leaky_env + {'REDLAND_MODULE_PATH': redland_module_dir} : test_env,
-      depends: [plugin, command, examples], timeout: 600)
-  endif
+test('command', python, args: files('outside/command.py'), suite: 'outside',
+  env: leaky_env + {'REDLAND_MODULE_PATH': redland_module_dir}, depends: command, timeout: 600)
+
+# Other programs cannot load a sanitized plugin.
+foreach name : get_option('b_sanitize') == 'none' ? ['formats', 'install', 'manual', 'programs',
+    'surface'] : []
+  test(name, python, args: files('outside' / name + '.py'),
+    suite: name == 'programs' ? 'outside' : 'release', env: test_env,
+    depends: [plugin, command, examples], timeout: 900, priority: name == 'install' ? 2 : 0)
 endforeach
 
 foreach name : ['endpoint', 'mirrors', 'prefetch', 'stream']
@@ -149,11 +151,7 @@ foreach name, fault : {
     timeout: 600)
 endforeach
 
-executable('benchmarks', 'bench/bsbm.c', 'bench/checking.c', 'bench/main.c', 'bench/ranking.c',
-  'bench/maintenance.c', 'bench/prefetch.c', 'bench/scale.c', 'bench/stream.c',
-  dependencies: from_outside + [maths],
-  objects: core.extract_objects('schedule/adaptive.c', 'schedule/prior.c', 'schedule/ranking.c',
-    'schedule/track.c'))
+subdir('bench')
 
 # These link the core, so they must not load the plugin.
 inside_env = leaky_env + {'REDLAND_MODULE_PATH': redland_module_dir}

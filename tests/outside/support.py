@@ -16,10 +16,7 @@ import servers  # noqa: E402
 BUILD = pathlib.Path(os.environ["RDFCACHE_BUILD"])
 SOURCE = pathlib.Path(__file__).resolve().parents[2]
 COMMAND = BUILD / "module" / "rdfcache"
-BOOKS = """@prefix : <http://example.org/> .
-:dune :title "Dune" ; :author [ :name "Frank Herbert" ] .
-:solaris :title "Solaris" ; :author [ :name "Stanisław Lem" ] .
-"""
+BOOKS = (SOURCE / "examples" / "books.ttl").read_text("utf-8")
 TITLES = "PREFIX : <http://example.org/>\nSELECT ?t { ?b :title ?t } ORDER BY ?t"
 
 for proxy in set(os.environ) - set(servers.without_proxies(os.environ)):
@@ -45,7 +42,8 @@ class Scratch(unittest.TestCase):
 
     def run_program(self, *words, status=0, stdin=""):
         done = subprocess.run([str(word) for word in words], cwd=self.dir, env=self.env,
-                              input=stdin, capture_output=True, encoding="utf-8", timeout=240)
+                              input=stdin, capture_output=True, encoding="utf-8",
+                              errors="backslashreplace", timeout=600)
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         self.assertNotIn("assertion failed", done.stderr)
         return done

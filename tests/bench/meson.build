@@ -1,0 +1,5 @@
+executable('benchmarks', 'bsbm.c', 'checking.c', 'main.c', 'maintenance.c', 'prefetch.c',
+  'ranking.c', 'scale.c', 'stream.c',
+  dependencies: from_outside + [maths],
+  objects: core.extract_objects('schedule/adaptive.c', 'schedule/prior.c', 'schedule/ranking.c',
+    'schedule/track.c'))
