@@ -26,6 +26,8 @@ static inline double seconds_since(uint64_t start)
 }
 
 void bench_reads(void);
+void bench_floor(void);
+void bench_overhead(void);
 void bench_writes(void);
 void bench_precision(void);
 void bench_checking(void);

@@ -1,35 +1,10 @@
 // The cache beside plain `trees`, on BSBM without Q5.
-//
-// Each store has a world of its own, so that neither finds its URIs already interned by the other.
 
-#include "bench/bench.h"
+#include "bench/side.h"
 
 #include "base/digest.h"
 
 #include <stdlib.h>
-
-typedef struct {
-    test_world world;
-    librdf_model *model;
-} side;
-
-/// Returns the seconds that loading took. `extra` is NULL for plain Redland.
-static double side_open(side *s, const char *name, const char *extra, span data)
-{
-    const backend *trees = backend_named("trees");
-    world_open(&s->world);
-    s->model = extra ? open_cached(&s->world, trees, name, true, extra)
-                     : open_plain(&s->world, trees, name, true);
-    uint64_t start = clock_ns();
-    dataset_load(&s->world, s->model, data);
-    return seconds_since(start);
-}
-
-static void side_close(side *s)
-{
-    librdf_free_model(s->model);
-    world_close(&s->world);
-}
 
 void bench_reads(void)
 {
@@ -41,8 +16,8 @@ void bench_reads(void)
     side plain, cached;
     dataset_read(0, &data);
     workload_read("--mixes 20 --shape 0 --skip 5", &w);
-    (void)side_open(&plain, "plain", NULL, buffer_span(&data));
-    (void)side_open(&cached, "cached", "", buffer_span(&data));
+    (void)side_open(&plain, "trees", "plain", NULL, buffer_span(&data));
+    (void)side_open(&cached, "trees", "cached", "", buffer_span(&data));
 
     // Only first runs, so that all are misses. The two sides take turns to go first.
     double slow = 0, missing = 0, slow_q2 = 0;
@@ -127,7 +102,7 @@ void bench_writes(void)
         side s;
         int is_cached = (i + i / 2) % 2;
         loads[is_cached][i / 2] =
-            side_open(&s, text("%d", i), is_cached ? "" : NULL, buffer_span(&data));
+            side_open(&s, "trees", text("%d", i), is_cached ? "" : NULL, buffer_span(&data));
         // With entries in the cache, so that the log is kept.
         for (size_t q = 0; q < w.count; q++)
             if (w.operations[q].query)
@@ -154,7 +129,7 @@ static void run_oracle(span data, const workload *w, oracle_run *runs)
 {
     side plain;
     buffer lines = {0};
-    (void)side_open(&plain, "plain", NULL, data);
+    (void)side_open(&plain, "trees", "plain", NULL, data);
     for (size_t i = 0; i < w->count; i++) {
         const operation *op = &w->operations[i];
         if (!op->query) {
@@ -176,8 +151,8 @@ static void run_oracle(span data, const workload *w, oracle_run *runs)
 static void run_cached(span data, const workload *w, const oracle_run *runs, bool joins)
 {
     side cached;
-    (void)side_open(&cached, joins ? "joins" : "patterns", joins ? "" : "cache-join-budget='0'",
-                    data);
+    (void)side_open(&cached, "trees", joins ? "joins" : "patterns",
+                    joins ? "" : "cache-join-budget='0'", data);
     double repeats = 0, hits = 0, slow = 0, fast = 0;
     for (size_t i = 0; i < w->count; i++) {
         const operation *op = &w->operations[i];

@@ -47,7 +47,8 @@ int main(int argc, char **argv)
                  {"precision", bench_precision}, {"checking", bench_checking},
                  {"scale", bench_scale},         {"ranking", bench_ranking},
                  {"prefetch", bench_prefetch},   {"maintenance", bench_maintenance},
-                 {"stream", bench_stream}};
+                 {"stream", bench_stream},       {"floor", bench_floor},
+                 {"overhead", bench_overhead}};
     int ran = 0;
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         bool is_chosen = argc == 1;
