@@ -2,8 +2,8 @@
 
 #include "base/digest.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "server/form.h"
-#include "server/words.h"
 
 #include <dirent.h>
 #include <errno.h>

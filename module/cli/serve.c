@@ -5,10 +5,10 @@
 #include "base/clock.h"
 #include "base/quantity.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "cli/number.h"
 #include "cli/signals.h"
 #include "server/server.h"
-#include "server/words.h"
 
 #include <inttypes.h>
 #include <signal.h>

@@ -2,8 +2,8 @@
 
 #include "base/digest.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "cli/number.h"
-#include "server/words.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 #include "server/answer.h"
 
 #include "base/clock.h"
+#include "base/words.h"
 #include "server/reply.h"
-#include "server/words.h"
 
 #include <inttypes.h>
 #include <stdio.h>

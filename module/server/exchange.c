@@ -2,9 +2,9 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "server/answer.h"
 #include "server/reply.h"
-#include "server/words.h"
 
 #include <netinet/in.h>
 

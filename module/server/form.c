@@ -1,7 +1,7 @@
 #include "server/form.h"
 
 #include "base/text.h"
-#include "server/words.h"
+#include "base/words.h"
 
 #include <ctype.h>
 

@@ -2,9 +2,9 @@
 
 #include "server/routes.h"
 
+#include "base/words.h"
 #include "server/answer.h"
 #include "server/reply.h"
-#include "server/words.h"
 
 #include <inttypes.h>
 

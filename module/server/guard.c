@@ -1,7 +1,7 @@
 #include "server/guard.h"
 
 #include "base/text.h"
-#include "server/words.h"
+#include "base/words.h"
 
 #include <arpa/inet.h>
 #include <ctype.h>

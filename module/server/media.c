@@ -1,7 +1,7 @@
 #include "server/media.h"
 
 #include "base/text.h"
-#include "server/words.h"
+#include "base/words.h"
 
 /// In the order of preference.
 static const struct {

@@ -1,6 +1,6 @@
-/// The lists and words that header values are made of.
-#ifndef RDFCACHE_SERVER_WORDS_H
-#define RDFCACHE_SERVER_WORDS_H
+/// The lists and words that header values, flags and traces are made of.
+#ifndef RDFCACHE_BASE_WORDS_H
+#define RDFCACHE_BASE_WORDS_H
 
 #include "base/buffer.h"
 
