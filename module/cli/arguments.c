@@ -1,6 +1,7 @@
 #include "cli/cli.h"
 
-#include <errno.h>
+#include "cli/number.h"
+
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -108,11 +109,7 @@ void arguments_print_help(unsigned groups)
 bool read_whole_number(const arguments *args, flag which, uint64_t most, uint64_t *out)
 {
     const char *text = args->values[which];
-    if (!text)
-        return true;
-    errno = 0;
-    *out = strtoull(text, NULL, 10);
-    if (!*text || text[strspn(text, "0123456789")] || errno || *out > most)
+    if (text && (!parse_count(text, out) || *out > most))
         return COMPLAIN(false, "--%s '%s' is not a whole number from 0 to %llu", flags[which].name,
                         text, (unsigned long long)most);
     return true;
