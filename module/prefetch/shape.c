@@ -3,6 +3,7 @@
 #include "query/dialect.h"
 #include "query/keywords.h"
 #include "query/prefixes.h"
+#include "query/vocabulary.h"
 
 typedef struct {
     shape *out;
@@ -29,7 +30,7 @@ static token spell(shape_reader *r, token t)
     const prefix *declared =
         t.kind == TOKEN_NAME ? prefixes_find(&r->prefixes, t.text, &local) : NULL;
     if (t.kind == TOKEN_WORD && span_equal(t.text, span_of("a"))) {
-        buffer_printf(values, "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>");
+        buffer_printf(values, "<" RDF_TYPE ">");
         t.kind = TOKEN_IRI;
     } else if (declared && iri_joins_plainly(declared->iri) &&
                !memchr(local.data, '\\', local.size)) {

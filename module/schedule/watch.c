@@ -1,5 +1,6 @@
 #include "schedule/watch.h"
 
+#include "query/vocabulary.h"
 #include "result/spelling_out.h"
 
 #include <stdlib.h>
@@ -42,7 +43,7 @@ static bool write_out(span result, const query_key *key, const label_prefix *pre
     result_add_name(&out, &(term){.kind = TERM_LITERAL, .text = span_of("boolean")});
     result_add_term(&out, &(term){.kind = TERM_LITERAL,
                                   .text = span_of(view.summary.boolean ? "true" : "false"),
-                                  .datatype = span_of("http://www.w3.org/2001/XMLSchema#boolean")});
+                                  .datatype = span_of(XSD "boolean")});
     bool is_whole = result_finish(&out);
     buffer_add_span(bytes, buffer_span(&out.bytes));
     result_writer_free(&out);

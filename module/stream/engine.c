@@ -1,5 +1,6 @@
 #include "stream/engine.h"
 
+#include "query/vocabulary.h"
 #include "stream/originals.h"
 
 #include <math.h>
@@ -22,8 +23,7 @@ static rdfcache_status try_out(rdfcache_stream *s, problem *why)
         if (texts[i])
             status = plain_select(s->cache->world, empty, q, texts[i], 0, &s->join.rows, why);
     // rasqal leaks where HAVING meets an error, as it would with no row.
-    const term one = {TERM_LITERAL, .text = span_of("1"),
-                      .datatype = span_of("http://www.w3.org/2001/XMLSchema#integer")};
+    const term one = {TERM_LITERAL, .text = span_of("1"), .datatype = span_of(XSD "integer")};
     const term *row[RSP_MAX_VARIABLES];
     for (size_t i = 0; i < COUNT_OF(row); i++)
         row[i] = &one;

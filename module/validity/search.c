@@ -1,6 +1,7 @@
 #include "validity/search.h"
 
 #include "base/clock.h"
+#include "query/vocabulary.h"
 
 enum {
     PROBE_EFFORT = 32,
@@ -51,8 +52,7 @@ static bool spend(search *s, unsigned effort)
 /// rasqal rewrites numbers and dates before it looks for them, and compares some by value.
 static bool is_compared_by_value(const term *t)
 {
-    return t->datatype.size &&
-           !span_equal(t->datatype, span_of("http://www.w3.org/2001/XMLSchema#string"));
+    return t->datatype.size && !span_equal(t->datatype, span_of(XSD "string"));
 }
 
 /// The term of a hidden change could be anything with its hash.
