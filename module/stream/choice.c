@@ -141,6 +141,18 @@ const char *stream_policy_name(const stream_policy *policy)
     return policy->name;
 }
 
+rdfcache_status stream_policy_refuse(const char *name, problem *why)
+{
+    buffer names = {0};
+    size_t last = COUNT_OF(policies) - 1;
+    for (size_t i = 0; i < last; i++)
+        buffer_printf(&names, "%s%s", i ? ", " : "", policies[i].name);
+    problem_set(why, "'%s' is not a policy; write %s or %s", name, buffer_text(&names),
+                policies[last].name);
+    buffer_free(&names);
+    return RDFCACHE_INVALID;
+}
+
 typedef struct {
     double score, luck;
     uint32_t element;

@@ -4,6 +4,7 @@
 #define RDFCACHE_STREAM_CHOICE_H
 
 #include "base/buffer.h"
+#include "base/problem.h"
 
 /// What is known of an element, which is what one request fetches.
 typedef struct {
@@ -47,6 +48,9 @@ typedef struct stream_policy stream_policy;
 const stream_policy *stream_policy_find(const char *name);
 
 const char *stream_policy_name(const stream_policy *policy);
+
+/// For a name that was not found: lists those that there are, and returns RDFCACHE_INVALID.
+rdfcache_status stream_policy_refuse(const char *name, problem *why);
 
 /// Set the first group, and zero the rest.
 typedef struct {

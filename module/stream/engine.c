@@ -47,9 +47,7 @@ rdfcache_status engine_open(rdfcache_stream *s, const char *text, evaluator eval
                            .budget = set->budget ? set->budget : DEFAULT_BUDGET,
                            .horizon = horizon};
     if (!s->chooser.policy)
-        return FAIL(why, RDFCACHE_INVALID,
-                    "'%s' is not a policy; write none, random, lru, wbm, sbm, ibm or fba",
-                    set->policy);
+        return stream_policy_refuse(set->policy, why);
     if (!(set->least_freshness >= 0 && set->least_freshness <= 1))
         return FAIL(why, RDFCACHE_INVALID, "the target for freshness is not from 0 to 1");
     s->window = (window){.world = s->cache->world,

@@ -426,6 +426,11 @@ class Streams(Serving):
         for flag, value in (("--budget", "0"), ("--policy", "best"), ("--freshness", "high")):
             self.stream(continuous(), "", flag, value, status=2)
 
+    def test_the_help_lists_the_policies_that_there_are(self):
+        self.stream(continuous(), "", "--policy", "best", status=2)
+        names = self.done.stderr.split("'best' is not a policy; write ")[1].splitlines()[0]
+        self.assertIn(f" {names}\n", self.rdfcache("stream", "--help").stdout)
+
     @unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")
     def test_virtuoso(self):
         virtuoso = servers.Virtuoso()
