@@ -91,7 +91,7 @@ TEST(files_that_vanish_while_open_are_made_again)
     for (size_t i = 0; i < COUNT_OF(removals); i++) {
         shell(removals[i]);
         add(model, ":extra :q 1");
-        assert_int_equal(change(w, model, false, ":extra :q 1"), 0);
+        take_away(model, ":extra :q 1");
         assert_true(caches(model));
     }
     librdf_free_model(model);
@@ -123,7 +123,7 @@ TEST(a_copied_or_older_file_is_audited_and_used)
 {
     librdf_model *model = warm("sqlite");
     shell("cp cache/data.mdb old");
-    assert_int_equal(change(w, model, false, ":s0 :p 0"), 0);
+    take_away(model, ":s0 :p 0");
     assert_string_equal(answer(w, model, nth_query(0)), "");
     shell("cat old > cache/data.mdb");
     assert_string_equal(answer(w, model, nth_query(0)), "");
@@ -254,7 +254,7 @@ TEST(a_full_disk_fails_no_query_and_no_write)
         librdf_model *model = warm("sqlite");
         writes_left = room;
         for (int i = 0; i < 4; i++) {
-            assert_int_equal(change(w, model, false, ":s0 :p 0"), 0);
+            take_away(model, ":s0 :p 0");
             assert_string_equal(answer(w, model, nth_query(0)), "");
             add(model, ":s0 :p 0");
         }
@@ -329,7 +329,7 @@ TEST(a_folder_can_be_opened_twice_in_a_process)
     librdf_model *one = warm("sqlite");
     librdf_model *two = reopen();
     assert_true(hits(two, nth_query(0)));
-    assert_int_equal(change(w, two, false, ":s0 :p 0"), 0);
+    take_away(two, ":s0 :p 0");
     librdf_free_model(two);
     assert_string_equal(answer(w, one, nth_query(0)), "");
     assert_true(hits(one, nth_query(1)));

@@ -12,14 +12,8 @@ static librdf_model *open_forest(const char *extra)
 
 static void assert_same(librdf_model *forest, librdf_model *plain, const char *query)
 {
-    buffer lines[2] = {{0}};
-    for (int i = 0; i < 2; i++) {
-        buffer_add_span(&lines[i], span_of(answer(w, i ? plain : forest, query)));
-        sort_lines(&lines[i]);
-    }
-    assert_string_equal(buffer_text(&lines[0]), buffer_text(&lines[1]));
-    buffer_free(&lines[0]);
-    buffer_free(&lines[1]);
+    const char *expected = sorted(answer(w, plain, query));
+    assert_string_equal(sorted(answer(w, forest, query)), expected);
 }
 
 TEST(random_writes_give_the_answers_of_plain_redland)

@@ -190,14 +190,9 @@ TEST(one_program_refreshes_what_another_has_stored)
 
 static json_t *refreshes_of(librdf_model *model, const char *sparql)
 {
-    char *json;
-    librdf_query *query = new_query(w, sparql);
-    assert_int_equal(rdfcache_explain(model, query, &json), RDFCACHE_OK);
-    json_t *report = json_loads(json, 0, NULL);
+    json_t *report = json_loads(explained(w, model, sparql), 0, NULL);
     json_t *list = json_incref(json_object_get(report, "refreshes"));
     json_decref(report);
-    rdfcache_free(json);
-    librdf_free_query(query);
     return list;
 }
 

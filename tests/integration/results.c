@@ -374,7 +374,7 @@ TEST(a_write_while_results_are_read_leaves_no_wrong_entry)
         librdf_query *query = new_query(w, queries[0]);
         librdf_query_results *results = librdf_query_execute(query, model);
         assert_int_equal(librdf_query_results_next(results), 0);
-        assert_int_equal(change(w, model, false, ":s0 :p 0"), 0);
+        take_away(model, ":s0 :p 0");
         while (librdf_query_results_next(results) == 0)
             continue;
         librdf_free_query_results(results);

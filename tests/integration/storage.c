@@ -453,8 +453,8 @@ TEST(an_excluded_triple_is_logged_without_its_text)
     add(discreet, ":a :boss :b");
     add(discreet, ":b :salary \"secret\"");
     assert_false(hits(discreet, ask) || hits(other, join));
-    assert_int_equal(change(w, discreet, false, ":a :boss :b"), 0);
-    assert_int_equal(change(w, discreet, false, ":b :salary \"secret\""), 0);
+    take_away(discreet, ":a :boss :b");
+    take_away(discreet, ":b :salary \"secret\"");
     assert_true(hits(discreet, ask));
     assert_string_equal(answer(w, other, join), "false\n");
     librdf_free_model(discreet);

@@ -40,16 +40,6 @@ static void assert_refused(librdf_model *model, const char *request, rdfcache_st
     assert_contains(w->last, words);
 }
 
-static const char *sorted(const char *lines)
-{
-    buffer all = {0};
-    buffer_add_span(&all, span_of(lines));
-    sort_lines(&all);
-    const char *kept = text("%s", buffer_text(&all));
-    buffer_free(&all);
-    return kept;
-}
-
 static const char *contents(librdf_model *model)
 {
     buffer out = {0};

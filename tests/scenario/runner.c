@@ -103,26 +103,15 @@ static void run_query(stage *s, char *query)
 static void run_explain(stage *s, char *sparql)
 {
     const char *expected = split_expectation(sparql);
-    librdf_query *query = new_query(&s->world, sparql);
-    char *json;
-    MUST(rdfcache_explain(s->cached, query, &json) == RDFCACHE_OK);
+    const char *json = explained(&s->world, s->cached, sparql);
     expect(s, "the report", expected, strstr(json, expected) ? expected : json);
-    rdfcache_free(json);
-    librdf_free_query(query);
 }
 
 static int write_to(stage *s, librdf_model *model, const char *verb, const char *argument)
 {
-    static const struct {
-        const char *verb;
-        int (*call)(librdf_model *);
-    } calls[] = {{"begin", librdf_model_transaction_start},
-                 {"commit", librdf_model_transaction_commit},
-                 {"rollback", librdf_model_transaction_rollback},
-                 {"sync", librdf_model_sync}};
-    for (size_t i = 0; i < COUNT_OF(calls); i++)
-        if (strcmp(verb, calls[i].verb) == 0)
-            return calls[i].call(model);
+    model_call *call = model_call_named(span_of(verb));
+    if (call)
+        return call(model);
     if (strcmp(verb, "clear") == 0) {
         librdf_node *graph = parse_node(&s->world, &argument);
         int status = librdf_model_context_remove_statements(model, graph);

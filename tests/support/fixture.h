@@ -45,6 +45,11 @@ static inline void add(librdf_model *model, const char *quad)
     assert_int_equal(change(w, model, true, quad), 0);
 }
 
+static inline void take_away(librdf_model *model, const char *quad)
+{
+    assert_int_equal(change(w, model, false, quad), 0);
+}
+
 /// Adds ":s<i> :p <i>" for each i below `count`.
 static inline void add_numbers(librdf_model *model, int count)
 {
@@ -62,12 +67,8 @@ static inline bool hits(librdf_model *model, const char *query)
 
 static inline void assert_explained(librdf_model *model, const char *sparql, const char *expected)
 {
-    char *json;
-    librdf_query *query = new_query(w, sparql);
-    assert_int_equal(rdfcache_explain(model, query, &json), RDFCACHE_OK);
+    const char *json = explained(w, model, sparql);
     assert_contains(json, expected);
-    rdfcache_free(json);
-    librdf_free_query(query);
 }
 
 #endif

@@ -175,6 +175,21 @@ uint64_t count_of(test_world *w, librdf_model *model, const char *name)
     return count;
 }
 
+model_call *model_call_named(span verb)
+{
+    static const struct {
+        const char *verb;
+        model_call *call;
+    } calls[] = {{"begin", librdf_model_transaction_start},
+                 {"commit", librdf_model_transaction_commit},
+                 {"rollback", librdf_model_transaction_rollback},
+                 {"sync", librdf_model_sync}};
+    for (size_t i = 0; i < COUNT_OF(calls); i++)
+        if (span_equal(verb, span_of(calls[i].verb)))
+            return calls[i].call;
+    return NULL;
+}
+
 static librdf_node *parse_term(test_world *w, span written)
 {
     buffer full = {0};
@@ -347,6 +362,17 @@ const char *answer(test_world *w, librdf_model *model, const char *query)
     return copy;
 }
 
+const char *explained(test_world *w, librdf_model *model, const char *query)
+{
+    char *json;
+    librdf_query *made = new_query(w, query);
+    MUST(rdfcache_explain(model, made, &json) == RDFCACHE_OK);
+    const char *copy = text("%s", json);
+    rdfcache_free(json);
+    librdf_free_query(made);
+    return copy;
+}
+
 static int compare_lines(const void *a, const void *b)
 {
     return strcmp(*(char *const *)a, *(char *const *)b);
@@ -354,7 +380,7 @@ static int compare_lines(const void *a, const void *b)
 
 void sort_lines(buffer *lines)
 {
-    buffer starts = {0}, sorted = {0};
+    buffer starts = {0}, ordered = {0};
     (void)buffer_text(lines);
     for (char *line = lines->data, *end; (end = strchr(line, '\n')); line = end + 1) {
         *end = '\0';
@@ -364,11 +390,21 @@ void sort_lines(buffer *lines)
     if (count)
         qsort(starts.data, count, sizeof(char *), compare_lines);
     for (size_t i = 0; i < count; i++)
-        buffer_printf(&sorted, "%s\n", ((char **)starts.data)[i]);
-    MUST(!starts.failed && !sorted.failed);
+        buffer_printf(&ordered, "%s\n", ((char **)starts.data)[i]);
+    MUST(!starts.failed && !ordered.failed);
     buffer_free(&starts);
     buffer_free(lines);
-    *lines = sorted;
+    *lines = ordered;
+}
+
+const char *sorted(const char *lines)
+{
+    buffer all = {0};
+    buffer_add_span(&all, span_of(lines));
+    sort_lines(&all);
+    const char *kept = text("%s", buffer_text(&all));
+    buffer_free(&all);
+    return kept;
 }
 
 unsigned random_below(uint64_t *state, unsigned bound)

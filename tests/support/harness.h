@@ -79,6 +79,10 @@ uint64_t count_of(test_world *w, librdf_model *model, const char *name);
 /// or a number. Returns what Redland returns.
 int change(test_world *w, librdf_model *model, bool add, const char *quad);
 
+/// The call on a model that `verb` names: begin, commit, rollback or sync. NULL for any other.
+typedef int model_call(librdf_model *model);
+model_call *model_call_named(span verb);
+
 librdf_node *parse_node(test_world *w, const char **cursor);
 
 /// PROLOGUE is put before the text.
@@ -92,7 +96,13 @@ void transcribe(librdf_query_results *results, buffer *out);
 /// Runs a query and gives its transcript, which lives as long as a `text`.
 const char *answer(test_world *w, librdf_model *model, const char *query);
 
+/// The report of `rdfcache_explain`, which lives as long as a `text`.
+const char *explained(test_world *w, librdf_model *model, const char *query);
+
 void sort_lines(buffer *lines);
+
+/// The same for a string. The copy lives as long as a `text`.
+const char *sorted(const char *lines);
 
 /// A seeded generator: a number below `bound`.
 unsigned random_below(uint64_t *state, unsigned bound);

@@ -50,16 +50,9 @@ static int load(const char *path)
 
 static int obey(const char *line, buffer *rows)
 {
-    static const struct {
-        const char *order;
-        int (*call)(librdf_model *);
-    } calls[] = {{"begin", librdf_model_transaction_start},
-                 {"commit", librdf_model_transaction_commit},
-                 {"rollback", librdf_model_transaction_rollback},
-                 {"sync", librdf_model_sync}};
-    for (size_t i = 0; i < COUNT_OF(calls); i++)
-        if (takes(&line, calls[i].order))
-            return calls[i].call(model);
+    model_call *call = model_call_named((span){line, strcspn(line, " ")});
+    if (call)
+        return call(model);
     bool adds = takes(&line, "add");
     if (adds || takes(&line, "remove"))
         return change(&w, model, adds, line);

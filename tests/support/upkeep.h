@@ -33,33 +33,18 @@ static inline rdfcache_progress maintain(librdf_model *model)
     return maintain_with(model, 0, 0);
 }
 
-static inline void take_away(librdf_model *model, const char *quad)
-{
-    assert_int_equal(change(w, model, false, quad), 0);
-}
-
 /// Asserts that the query is a hit with these rows, in any order.
 static inline void assert_hit(librdf_model *model, const char *query, const char *rows)
 {
     uint64_t before = count_of(w, model, "hits");
-    buffer lines = {0};
-    buffer_add_span(&lines, span_of(answer(w, model, query)));
-    sort_lines(&lines);
-    assert_string_equal(buffer_text(&lines), rows);
+    assert_string_equal(sorted(answer(w, model, query)), rows);
     assert_int_equal(count_of(w, model, "hits"), before + 1);
-    buffer_free(&lines);
 }
 
 /// Asks without computing the answer, which would make it a hit.
 static inline bool would_hit(librdf_model *model, const char *sparql)
 {
-    char *json = NULL;
-    librdf_query *query = new_query(w, sparql);
-    assert_int_equal(rdfcache_explain(model, query, &json), RDFCACHE_OK);
-    bool would = strstr(json, "\"would_hit\": true") != NULL;
-    rdfcache_free(json);
-    librdf_free_query(query);
-    return would;
+    return strstr(explained(w, model, sparql), "\"would_hit\": true") != NULL;
 }
 
 /// The thread may have to refresh twice: `file` moves to another state when it is synced, and
