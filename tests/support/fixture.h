@@ -4,6 +4,7 @@
 
 #include "support/harness.h"
 
+#include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
 
@@ -32,6 +33,8 @@ static inline int tear_down(void **state)
 
 #define assert_contains(haystack, needle)                                                          \
     assert_string_equal(strstr(haystack, needle) ? (needle) : (haystack), needle)
+
+#define assert_near(value, expected) assert_true(fabs((value) - (expected)) < 1e-9)
 
 #define assert_count(model, name, expected) assert_int_equal(count_of(w, model, name), expected)
 

@@ -28,9 +28,8 @@ static void see(uint32_t i, double at, bool has_changed)
     track_add(&tracks[i], &(observation){at, tracks[i].cost, 0, has_changed, 1});
 }
 
-static void the_saving_is_the_integral_that_it_stands_for(void **state)
+TEST(the_saving_is_the_integral_that_it_stands_for)
 {
-    (void)state;
     const double rates[] = {1e-12, 1e-5, 0.00099, 0.00101, 0.3, 4}, age = 10;
     for (size_t r = 0; r < COUNT_OF(rates); r++) {
         double sum = 0, step = age / 10000;
@@ -42,9 +41,8 @@ static void the_saving_is_the_integral_that_it_stands_for(void **state)
     }
 }
 
-static void the_stale_go_first_by_demand_for_the_cost_whatever_their_age(void **state)
+TEST(the_stale_go_first_by_demand_for_the_cost_whatever_their_age)
 {
-    (void)state;
     begin(0, 999, 1, 1e9);
     begin(1, 0, 4, 2);
     begin(2, 1000, 1, 1);
@@ -71,9 +69,8 @@ static void fill_at_random(double time_unit, double cost_unit)
     }
 }
 
-static void the_units_of_time_and_cost_do_not_matter(void **state)
+TEST(the_units_of_time_and_cost_do_not_matter)
 {
-    (void)state;
     uint32_t expected[ITEMS];
     fill_at_random(1, 1);
     ranking_sort(refresh_policies, all, ITEMS, 1000, INFINITY);
@@ -102,9 +99,8 @@ static prior learn(uint32_t busy, int period, bool has_kinds)
     return p;
 }
 
-static void a_quiet_item_is_trusted_only_where_items_differ(void **state)
+TEST(a_quiet_item_is_trusted_only_where_items_differ)
 {
-    (void)state;
     prior few_change_often = learn(10, 2, false);
     assert_true(prior_rate(&few_change_often, &all[ITEMS - 1]) < few_change_often.mean / 10);
     assert_true(prior_rate(&few_change_often, &all[0]) > 0.4);
@@ -112,9 +108,8 @@ static void a_quiet_item_is_trusted_only_where_items_differ(void **state)
     assert_true(prior_rate(&half_change_once, &all[ITEMS - 1]) > half_change_once.mean * 0.8);
 }
 
-static void a_new_item_takes_after_its_kind(void **state)
+TEST(a_new_item_takes_after_its_kind)
 {
-    (void)state;
     prior p = learn(10, 2, true);
     track fresh;
     track_begin(&fresh, &(observation){.at = 20, .cost = 1});
@@ -123,9 +118,8 @@ static void a_new_item_takes_after_its_kind(void **state)
     assert_true(prior_rate(&p, &(candidate){.track = &fresh, .kind = 1}) < unknown / 5);
 }
 
-static void the_ceiling_bounds_every_wait_and_leaves_room_for_the_popular(void **state)
+TEST(the_ceiling_bounds_every_wait_and_leaves_room_for_the_popular)
 {
-    (void)state;
     // Ten items could use each slot up. Round robin would take 20 slots.
     for (uint32_t i = 0; i < ITEMS; i++)
         begin(i, 0, 1, i < 10 ? 1e12 : 1);
@@ -144,9 +138,8 @@ static void the_ceiling_bounds_every_wait_and_leaves_room_for_the_popular(void *
     assert_in_range(longest, 60, 70);
 }
 
-static void the_simulation_refuses_a_trace_that_breaks_its_rules(void **state)
+TEST(the_simulation_refuses_a_trace_that_breaks_its_rules)
 {
-    (void)state;
     const rdfcache_trace_change falling[] = {{2, 1}, {1, 1}}, too_far[] = {{1, 1.5}};
     const uint32_t link = 1;
     const rdfcache_trace_item good = {.cost = 1, .changes = falling, .change_count = 1};

@@ -2,15 +2,10 @@
 
 #include "server/guard.h"
 #include "server/listener.h"
+#include "support/fixture.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
-
-#include <cmocka.h>
-
-static void only_loopback_addresses_are_loopback(void **state)
+TEST(only_loopback_addresses_are_loopback)
 {
-    (void)state;
     const struct {
         const char *text;
         bool is_loopback;
@@ -27,9 +22,8 @@ static void only_loopback_addresses_are_loopback(void **state)
     }
 }
 
-static void beyond_loopback_writes_and_purges_need_the_token(void **state)
+TEST(beyond_loopback_writes_and_purges_need_the_token)
 {
-    (void)state;
     for (guard_act act = ACT_WRITE; act <= ACT_PURGE; act++) {
         guard_rules rules = {.is_loopback = true, .is_writable = true};
         guard_claims claims = {.host = "localhost", .authorization = "Bearer secret"};
@@ -53,18 +47,16 @@ static void beyond_loopback_writes_and_purges_need_the_token(void **state)
     }
 }
 
-static void a_token_does_not_make_a_server_writable(void **state)
+TEST(a_token_does_not_make_a_server_writable)
 {
-    (void)state;
     const guard_rules rules = {.token = "secret"};
     const guard_claims claims = {.authorization = "bearer secret"};
     assert_int_equal(guard_judge(&rules, &claims, ACT_WRITE), GUARD_READ_ONLY);
     assert_int_equal(guard_judge(&rules, &claims, ACT_PURGE), GUARD_ALLOWED);
 }
 
-static void beyond_loopback_any_well_formed_host_will_do(void **state)
+TEST(beyond_loopback_any_well_formed_host_will_do)
 {
-    (void)state;
     assert_true(guard_knows_host(&(guard_rules){0}, "data.example:8642"));
     assert_false(guard_knows_host(&(guard_rules){0}, "data.example/<b>"));
     assert_false(guard_knows_host(&(guard_rules){.is_loopback = true}, "data.example:8642"));

@@ -5,6 +5,7 @@
 
 #include "query/keywords.h"
 #include "query/lexer.h"
+#include "support/mutation.h"
 
 #include <rasqal.h>
 #include <stdio.h>
@@ -102,24 +103,14 @@ static const char *const pieces[] = {
     "?s", ":p", "1.5", "<u>", "\"\"\"", "PREFIX ", "AS ", "LIMIT ",
 };
 
-/// Changes a few places in a valid query. The copy is exact in size, so that ASan sees an overrun.
-static char *mutated_query(uint64_t *seed)
-{
-    static const char valid[] = "PREFIX : <http://e/> SELECT ?s ?o { ?s :p ?o , 1 , \"a\"@en . "
-                                "?o a :x FILTER(?o < 2 && ?s != <u>) } LIMIT 3\n";
-    buffer out = {0};
-    for (size_t i = 0; i + 1 < sizeof valid; i++) {
-        unsigned roll = random_below(seed, 150);
-        if (roll == 0)
-            buffer_add_span(&out, span_of(pieces[random_below(seed, COUNT_OF(pieces))]));
-        if (roll != 1 && !(roll < 30 && valid[i] == ' '))
-            buffer_add_byte(&out, valid[i]);
-    }
-    out.size = random_below(seed, 20) ? out.size : random_below(seed, (unsigned)out.size);
-    char *copy = strdup(buffer_text(&out));
-    buffer_free(&out);
-    return copy;
-}
+static const mutation mutations = {
+    .valid = "PREFIX : <http://e/> SELECT ?s ?o { ?s :p ?o , 1 , \"a\"@en . "
+             "?o a :x FILTER(?o < 2 && ?s != <u>) } LIMIT 3\n",
+    .pieces = pieces,
+    .piece_count = COUNT_OF(pieces),
+    .spaces_dropped = 30,
+    .cut_one_in = 20,
+};
 
 /// rasqal's parse written out, or NULL if there is none. The caller frees it.
 static char *parse_of(const char *sparql)
@@ -162,7 +153,7 @@ TEST(the_lexer_cuts_every_valid_text_where_rasqal_does)
     uint64_t seed = 1;
     int valid = 0;
     for (int round = 0; round < rounds; round++) {
-        char *sparql = mutated_query(&seed);
+        char *sparql = mutated_query(&mutations, &seed);
         digest id;
         problem why;
         char *parse = id_of(sparql, &id, &why) ? NULL : parse_of(sparql);

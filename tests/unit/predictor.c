@@ -82,8 +82,6 @@ static double distance_of(const char *a, const char *b)
     return distance;
 }
 
-#define assert_near(a, b) assert_true(fabs((a) - (b)) < 1e-9)
-
 TEST(patterns_are_matched_by_the_distance_of_their_parts)
 {
     assert_near(text_distance(span_of("kitten"), span_of("sitting"), &(uint64_t){0}), 3.0 / 7);

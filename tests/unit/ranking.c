@@ -8,8 +8,6 @@
 
 #include <math.h>
 
-#define assert_near(value, expected) assert_true(fabs((value) - (expected)) < 1e-8)
-
 static track begun(double at, double cost, uint32_t size)
 {
     track t;
@@ -44,26 +42,23 @@ static const char *order_of(const char *policy, const track *tracks, size_t coun
     return letters;
 }
 
-static void policies_are_found_by_name(void **state)
+TEST(policies_are_found_by_name)
 {
-    (void)state;
     assert_ptr_equal(refresh_policy_find("Adaptive"), refresh_policies);
     assert_true(refresh_policy_find("pagerank")->needs_links);
     assert_null(refresh_policy_find("clairvoyant"));
 }
 
-static void ties_go_to_the_older_and_then_by_order(void **state)
+TEST(ties_go_to_the_older_and_then_by_order)
 {
-    (void)state;
     track tracks[] = {begun(5, 1, 7), begun(2, 1, 7), begun(5, 1, 7), begun(8, 1, 9)};
     assert_string_equal(order_of("round-robin", tracks, 4, 10), "bacd");
     assert_string_equal(order_of("age", tracks, 4, 10), "bacd");
     assert_string_equal(order_of("size", tracks, 4, 10), "dbac");
 }
 
-static void job_length_is_a_median_that_fades_with_age(void **state)
+TEST(job_length_is_a_median_that_fades_with_age)
 {
-    (void)state;
     track t = begun(0, 4, 1);
     const double costs[] = {2, 90, 3, 5, 6, 7}, medians[] = {3, 4, 3.5, 4, 5, 6};
     for (size_t i = 0; i < COUNT_OF(costs); i++) {
@@ -79,9 +74,8 @@ static void job_length_is_a_median_that_fades_with_age(void **state)
     assert_string_equal(order_of("ljf", tracks, 3, 1e6), "cba");
 }
 
-static void sums_over_the_history_follow_the_papers(void **state)
+TEST(sums_over_the_history_follow_the_papers)
 {
-    (void)state;
     track t = begun(0, 1, 10);
     see(&t, 2, 0.5);
     see(&t, 3, 0);
@@ -93,9 +87,8 @@ static void sums_over_the_history_follow_the_papers(void **state)
     assert_near(rank_of("pasu", &t, 9), exp2(-7.0 / 32) * 0.5 / 2 + exp2(-2.0 / 32) * 0.2 / 4);
 }
 
-static void the_snapshots_of_example_3_2_have_four_changed_triples(void **state)
+TEST(the_snapshots_of_example_3_2_have_four_changed_triples)
 {
-    (void)state;
     // They share 14 of 18 triples, however the other four are split.
     for (uint32_t size = 14; size <= 18; size++) {
         track t = begun(0, 1, size);
@@ -107,9 +100,8 @@ static void the_snapshots_of_example_3_2_have_four_changed_triples(void **state)
     }
 }
 
-static void a_new_order_of_rows_is_a_change_of_no_distance(void **state)
+TEST(a_new_order_of_rows_is_a_change_of_no_distance)
 {
-    (void)state;
     track t = begun(0, 1, 5);
     track_add(&t, &(observation){.at = 1, .cost = 1, .has_changed = true, .size = 5});
     assert_near(rank_of("change-rate", &t, 1), 1);
@@ -122,9 +114,8 @@ static void assert_lifetime(const char *policy, const track *t, double slots)
     assert_string_equal(order_of(policy, t, 1, t->refreshed_at + slots), "a");
 }
 
-static void a_lifetime_doubles_and_a_change_halves_or_resets_it(void **state)
+TEST(a_lifetime_doubles_and_a_change_halves_or_resets_it)
 {
-    (void)state;
     static const struct {
         double distance, halved, reset;
     } steps[] = {{1, 1, 1},   {0, 2, 2},   {0, 4, 4},  {0, 8, 8}, {0, 16, 16},
@@ -138,9 +129,8 @@ static void a_lifetime_doubles_and_a_change_halves_or_resets_it(void **state)
     }
 }
 
-static void every_policy_takes_the_stale_and_none_takes_what_is_not_due(void **state)
+TEST(every_policy_takes_the_stale_and_none_takes_what_is_not_due)
 {
-    (void)state;
     track old = begun(0, 1, 1), recent = begun(100, 1, 1);
     for (const refresh_policy *policy = refresh_policies; policy->name; policy++) {
         candidate all[] = {
@@ -153,9 +143,8 @@ static void every_policy_takes_the_stale_and_none_takes_what_is_not_due(void **s
     }
 }
 
-static void no_rank_is_nan(void **state)
+TEST(no_rank_is_nan)
 {
-    (void)state;
     static const double amounts[] = {0, 1e-300, 1e-6, 1, 2e9, 1e300}, times[] = {0, 1e-7, 1, 2e9};
     static const double budgets[] = {0, 1e-9, 1, INFINITY};
     uint64_t seed = 1;
@@ -180,9 +169,8 @@ static void no_rank_is_nan(void **state)
     }
 }
 
-static void pagerank_solves_its_equations(void **state)
+TEST(pagerank_solves_its_equations)
 {
-    (void)state;
     // Item 3 links to nothing, and nothing links to item 0.
     const item_link links[] = {{0, 1}, {0, 2}, {1, 2}, {2, 1}, {2, 3}};
     double r[4];

@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "query/pattern.h"
+#include "support/mutation.h"
 
 #include <glob.h>
 #include <jansson.h>
@@ -340,29 +341,20 @@ static bool check_against_rasqal(const char *sparql)
     return parses;
 }
 
-/// Changes a few places in a valid query. The copy is exact in size, so that ASan sees an overrun.
-static char *mutated_query(uint64_t *seed)
-{
-    static const char valid[] = E "SELECT ?s { ?s :p :o , 1 ; a [ :q \"a\"@en ] . OPTIONAL { ?o :r "
-                                  "<e:x> } FILTER(?o < 2) GRAPH ?g { ?s :t ?o } } LIMIT 3\n";
-    static const char *const pieces[] = {
-        " ", "\n", "\r", "#", "//", "?",  "$", "<", ">", "\"", "'",   "\\",  ":",       "_:",
-        "@", ".",  "-",  "1", "a",  "{",  "}", "(", ")", "[",  "]",   ";",   "\xff",    "%",
-        ",", "^^", "?s", "*", ":p", "''", "x", "|", "=", "e",  "\\u", "'''", "PREFIX ",
-    };
-    buffer out = {0};
-    for (size_t i = 0; i + 1 < sizeof valid; i++) {
-        unsigned roll = random_below(seed, 150);
-        if (roll == 0)
-            buffer_add_span(&out, span_of(pieces[random_below(seed, COUNT_OF(pieces))]));
-        if (roll != 1 && !(roll < 20 && valid[i] == ' '))
-            buffer_add_byte(&out, valid[i]);
-    }
-    out.size = random_below(seed, 10) ? out.size : random_below(seed, (unsigned)out.size);
-    char *copy = strdup(buffer_text(&out));
-    buffer_free(&out);
-    return copy;
-}
+static const char *const pieces[] = {
+    " ", "\n", "\r", "#", "//", "?",  "$", "<", ">", "\"", "'",   "\\",  ":",       "_:",
+    "@", ".",  "-",  "1", "a",  "{",  "}", "(", ")", "[",  "]",   ";",   "\xff",    "%",
+    ",", "^^", "?s", "*", ":p", "''", "x", "|", "=", "e",  "\\u", "'''", "PREFIX ",
+};
+
+static const mutation mutations = {
+    .valid = E "SELECT ?s { ?s :p :o , 1 ; a [ :q \"a\"@en ] . OPTIONAL { ?o :r "
+               "<e:x> } FILTER(?o < 2) GRAPH ?g { ?s :t ?o } } LIMIT 3\n",
+    .pieces = pieces,
+    .piece_count = COUNT_OF(pieces),
+    .spaces_dropped = 20,
+    .cut_one_in = 10,
+};
 
 TEST(a_mutated_query_is_keyed_sliced_and_covered)
 {
@@ -371,7 +363,7 @@ TEST(a_mutated_query_is_keyed_sliced_and_covered)
     uint64_t seed = 1;
     int valid = 0;
     for (int round = 0; round < rounds; round++) {
-        char *sparql = mutated_query(&seed);
+        char *sparql = mutated_query(&mutations, &seed);
         keyed k = key_of(sparql);
         assert_true(k.status == RDFCACHE_OK || k.status == RDFCACHE_UNCACHEABLE);
         buffer sliced = {0};
