@@ -2,7 +2,7 @@
 //
 // Redland fails many of them, so the manifests give only the queries and the data.
 
-#include "base/text.h"
+#include "conformance/manifest.h"
 #include "support/workload.h"
 
 #include <glob.h>
@@ -12,9 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define MANIFEST_PREFIXES                                                                          \
-    "PREFIX mf: <http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#> "                      \
-    "PREFIX qt: <http://www.w3.org/2001/sw/DataAccess/tests/test-query#> "
+#define QT "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
 
 typedef struct {
     unsigned run, hit, failed, uncacheable, need_network, oracle_crashes;
@@ -33,23 +31,13 @@ static void load(test_world *w, librdf_model *model, librdf_node *file, bool is_
     librdf_free_parser(parser);
 }
 
-static librdf_iterator *targets(test_world *w, librdf_model *manifest, librdf_node *action,
-                                const char *name)
-{
-    const void *uri = text("http://www.w3.org/2001/sw/DataAccess/tests/test-query#%s", name);
-    librdf_node *arc = librdf_new_node_from_uri_string(w->world, uri);
-    librdf_iterator *found = librdf_model_get_targets(manifest, action, arc);
-    librdf_free_node(arc);
-    MUST(found);
-    return found;
-}
-
 /// The cached store gets a copy of the plain one's triples, so that blank nodes have one label.
 static void load_both(test_world *w, librdf_model *manifest, librdf_node *action,
                       librdf_model *models[2])
 {
     for (int is_named = 0; is_named < 2; is_named++) {
-        librdf_iterator *files = targets(w, manifest, action, is_named ? "graphData" : "data");
+        librdf_iterator *files =
+            targets(w, manifest, action, is_named ? QT "graphData" : QT "data");
         for (; !librdf_iterator_end(files); (void)librdf_iterator_next(files))
             load(w, models[0], librdf_iterator_get_object(files), is_named);
         librdf_free_iterator(files);
@@ -136,9 +124,8 @@ static bool run_apart(test_world *w, librdf_model *manifest, librdf_node *action
                       totals *sums)
 {
     buffer sparql = {0};
-    problem why;
-    char *path = raptor_uri_uri_string_to_filename(librdf_uri_as_string(file));
-    MUST(path && !file_read(path, 1 << 20, &sparql, &why));
+    const char *url = (const char *)librdf_uri_as_string(file);
+    read_url(url, &sparql);
     int status = 0;
     if (strcasestr(buffer_text(&sparql), "SERVICE")) {
         sums->need_network++;
@@ -158,16 +145,16 @@ static bool run_apart(test_world *w, librdf_model *manifest, librdf_node *action
     sums->oracle_crashes += is_excused;
     sums->in_oracle = false;
     if (status != 0 && !is_excused)
-        printf("%s differs\n", path);
+        printf("%s differs\n", url);
     (void)fflush(stdout);
-    raptor_free_memory(path);
     buffer_free(&sparql);
     return status == 0 || is_excused;
 }
 
 static unsigned run_manifest(test_world *w, const char *path, totals *sums)
 {
-    static const char tests[] = MANIFEST_PREFIXES
+    static const char tests[] =
+        "PREFIX mf: <" MF "> PREFIX qt: <" QT "> "
         "SELECT ?action ?query { ?test mf:action ?action . ?action qt:query ?query }";
     librdf_model *manifest = open_model(w, "trees", NULL, "");
     librdf_uri *uri = librdf_new_uri_from_filename(w->world, path);
@@ -204,8 +191,7 @@ int main(void)
     for (size_t i = 0; i < manifests.gl_pathc; i++)
         differences += run_manifest(&w, manifests.gl_pathv[i], sums);
     printf("%u tests, %u differences: %u hit, %u fail in Redland, %u crash it, %u are never "
-           "cached; %u "
-           "more need a network\n",
+           "cached; %u more need a network\n",
            sums->run, differences, sums->hit, sums->failed, sums->oracle_crashes, sums->uncacheable,
            sums->need_network);
     world_close(&w);

@@ -8,7 +8,7 @@
 #include "update/graph.h"
 #undef change
 
-#include "base/text.h"
+#include "conformance/manifest.h"
 #include "result/compare.h"
 #include "support/workload.h"
 
@@ -16,35 +16,21 @@
 #include <rdfcache/update.h>
 #include <stdio.h>
 
-#define MF "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"
 #define UT "http://www.w3.org/2009/sparql/tests/test-update#"
 #define RDF "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 #define LABEL "http://www.w3.org/2000/01/rdf-schema#label"
-
-/// Each must be refused by name, and change nothing. The list ends with NULL.
-static const char *const known_failures[] = {NULL};
 
 typedef struct {
     test_world *world;
     librdf_model *manifest;
     const backend *backend;
     unsigned run[2], passed[2]; ///< of syntax, and of evaluation
-    unsigned surprises;
 } suite;
-
-static librdf_iterator *targets(const suite *s, librdf_node *from, const char *property)
-{
-    librdf_node *arc = librdf_new_node_from_uri_string(s->world->world, (const void *)property);
-    librdf_iterator *found = librdf_model_get_targets(s->manifest, from, arc);
-    librdf_free_node(arc);
-    MUST(found);
-    return found;
-}
 
 /// It lives as long as the manifest. NULL if there is none.
 static librdf_node *target(const suite *s, librdf_node *from, const char *property)
 {
-    librdf_iterator *found = targets(s, from, property);
+    librdf_iterator *found = targets(s->world, s->manifest, from, property);
     librdf_node *node = librdf_iterator_end(found) ? NULL : librdf_iterator_get_object(found);
     librdf_free_iterator(found);
     return node;
@@ -53,14 +39,6 @@ static librdf_node *target(const suite *s, librdf_node *from, const char *proper
 static const char *text_of(const librdf_node *node)
 {
     return term_of_node(node).text.data;
-}
-
-static void read_url(const char *url, buffer *out)
-{
-    problem why;
-    char *path = raptor_uri_uri_string_to_filename((const void *)url);
-    MUST(path && !file_read(path, 1 << 20, out, &why));
-    raptor_free_memory(path);
 }
 
 static void load(librdf_model *model, const char *url, const char *graph)
@@ -80,7 +58,7 @@ static librdf_model *open_state(const suite *s, const char *name, librdf_node *s
         return model;
     if (target(s, state, UT "data"))
         load(model, text_of(target(s, state, UT "data")), NULL);
-    librdf_iterator *graphs = targets(s, state, UT "graphData");
+    librdf_iterator *graphs = targets(s->world, s->manifest, state, UT "graphData");
     for (; !librdf_iterator_end(graphs); (void)librdf_iterator_next(graphs)) {
         librdf_node *graph = librdf_iterator_get_object(graphs);
         load(model, text_of(target(s, graph, UT "graph")), text_of(target(s, graph, LABEL)));
@@ -144,19 +122,10 @@ static void run_test(suite *s, librdf_node *test, const char *type)
     bool passes = evaluates     ? !status && is_in_state(s, model, target(s, test, MF "result"))
                   : is_negative ? status == RDFCACHE_INVALID
                                 : !status || status == RDFCACHE_FORBIDDEN;
-    const char *name = strrchr(text_of(test), '#') + 1;
-    bool is_known = false;
-    for (size_t i = 0; known_failures[i]; i++)
-        is_known |= strcmp(name, known_failures[i]) == 0;
-    bool is_expected = is_known ? status == RDFCACHE_UNSUPPORTED &&
-                                      is_in_state(s, model, evaluates ? action : NULL)
-                                : passes;
-    if (!passes || !is_expected)
-        printf("%s %s %s: %s\n", is_expected ? "known:" : "UNEXPECTED:", name,
-               passes ? "passes" : "fails", s->world->last);
+    if (!passes)
+        printf("%s fails: %s\n", strrchr(text_of(test), '#') + 1, s->world->last);
     s->run[evaluates]++;
     s->passed[evaluates] += passes;
-    s->surprises += !is_expected;
     buffer_free(&request);
     librdf_free_model(model);
 }
@@ -200,7 +169,7 @@ int main(void)
             run_manifest(&s, manifests.gl_pathv[j]);
         printf("%s: %u of %u evaluation tests pass, and %u of %u syntax tests\n", labels[i],
                s.passed[1], s.run[1], s.passed[0], s.run[0]);
-        is_sound &= !s.surprises && s.run[0] && s.run[1];
+        is_sound &= s.run[0] && s.run[1] && s.passed[0] == s.run[0] && s.passed[1] == s.run[1];
     }
     world_close(&w);
     globfree(&manifests);
