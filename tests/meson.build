@@ -6,7 +6,8 @@ endif
 
 test_include = module_include + [include_directories('.')]
 harness = declare_dependency(
-  link_with: static_library('harness', 'support/harness.c', 'support/workload.c',
+  link_with: static_library('harness', 'support/harness.c', 'support/notation.c',
+    'support/stores.c', 'support/transcript.c', 'support/workload.c',
     include_directories: test_include, dependencies: base_deps, link_with: base),
   include_directories: test_include, dependencies: base_deps)
 from_outside = [harness, library_dep]
@@ -31,14 +32,16 @@ foreach name : ['adaptive', 'choice', 'compare', 'key', 'predictor', 'ranking', 
     suite: 'unit', env: no_plugin_env, timeout: 300)
 endforeach
 
-foreach name : ['eviction', 'faults', 'forest', 'maintenance', 'mirrors', 'mismatch', 'objects',
-    'prefetch', 'processes', 'results', 'storage', 'stream', 'thread', 'watches']
+foreach name : ['eviction', 'faults', 'forest', 'maintenance', 'methods', 'mirrors', 'mismatch',
+    'objects', 'options', 'prefetch', 'processes', 'results', 'storage', 'stream', 'thread',
+    'watches']
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
       dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
         dependency('threads'), jansson]),
     suite: ['integration'] + (name in ['mirrors', 'prefetch', 'thread', 'watches'] ? ['threads'] : [])
       + (name == 'eviction' ? ['slow'] : []),
-    env: name in ['forest', 'mirrors', 'results', 'storage'] ? leaky_env : test_env,
+    env: name in ['forest', 'methods', 'mirrors', 'options', 'results', 'storage'] ? leaky_env
+      : test_env,
     depends: plugin, timeout: 600)
 endforeach
 

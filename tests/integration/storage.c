@@ -1,4 +1,4 @@
-// The storage: its methods, its options, and its life among other storages and worlds.
+// The storage's life among other storages, worlds and programs.
 
 #include "support/fixture.h"
 
@@ -12,93 +12,6 @@
 #include <unistd.h>
 
 static const char ask[] = "ASK { :a :p ?o }";
-
-static librdf_node *node(const char *written)
-{
-    return parse_node(w, &written);
-}
-
-static void note_nodes(buffer *out, librdf_iterator *nodes)
-{
-    for (; nodes && !librdf_iterator_end(nodes); (void)librdf_iterator_next(nodes))
-        print_node(out, librdf_iterator_get_object(nodes));
-    buffer_add_byte(out, '\n');
-    librdf_free_iterator(nodes);
-}
-
-static void note_triples(buffer *out, librdf_stream *triples)
-{
-    for (; !librdf_stream_end(triples); (void)librdf_stream_next(triples)) {
-        print_node(out, librdf_stream_get_object(triples)->object);
-        print_node(out, librdf_stream_get_context2(triples));
-    }
-    buffer_add_byte(out, '\n');
-    librdf_free_stream(triples);
-}
-
-static int add_in_bulk(librdf_model *model, librdf_node *graph, const char *quad)
-{
-    librdf_model *source = open_plain(w, backend_named("memory"), NULL, true);
-    add(source, quad);
-    librdf_stream *triples = librdf_model_as_stream(source);
-    int status = graph ? librdf_model_context_add_statements(model, graph, triples)
-                       : librdf_model_add_statements(model, triples);
-    librdf_free_stream(triples);
-    librdf_free_model(source);
-    return status;
-}
-
-static void use_every_method(librdf_model *model, const backend *b, buffer *out)
-{
-    librdf_node *a = node(":a"), *p = node(":p"), *o = node(":o"), *g = node(":g");
-    librdf_statement *like =
-        librdf_new_statement_from_nodes(w->world, node(":a"), node(":p"), NULL);
-    librdf_uri *feature = librdf_new_uri(w->world, (const void *)LIBRDF_MODEL_FEATURE_CONTEXTS);
-    const char *in_graphs = "SELECT * { GRAPH ?g { ?s ?p ?o } }";
-    buffer_printf(out, "%s%s", answer(w, model, ask), answer(w, model, in_graphs));
-    buffer_printf(out, "%d", add_in_bulk(model, NULL, ":a :p :o :h"));
-    buffer_printf(out, "%s%s", answer(w, model, ask), answer(w, model, in_graphs));
-    buffer_printf(out, "%d", add_in_bulk(model, g, ":a :p :other"));
-    buffer_printf(out, "%s%d %d %d %d", answer(w, model, "SELECT * { GRAPH :g { ?s ?p ?o } }"),
-                  librdf_model_size(model), librdf_model_has_arc_in(model, o, p),
-                  librdf_model_has_arc_out(model, o, p), librdf_model_supports_contexts(model));
-    note_nodes(out, librdf_model_get_sources(model, p, o));
-    note_nodes(out, librdf_model_get_arcs(model, a, o));
-    note_nodes(out, librdf_model_get_targets(model, a, p));
-    note_nodes(out, librdf_model_get_arcs_in(model, o));
-    note_nodes(out, librdf_model_get_arcs_out(model, a));
-    note_nodes(out, librdf_model_get_contexts(model));
-    note_triples(out, librdf_model_as_stream(model));
-    if (b->has_graphs) {
-        note_triples(out, librdf_model_context_as_stream(model, g));
-        note_triples(out, librdf_model_find_statements_in_context(model, like, g));
-        note_triples(out, librdf_model_find_statements_with_options(model, like, g, NULL));
-    }
-    librdf_statement_set_object(like, node(":o"));
-    note_triples(out, librdf_model_find_statements(model, like));
-    buffer_printf(out, "%d %d %d %d", librdf_model_contains_statement(model, like),
-                  librdf_model_set_feature(model, feature, o), librdf_model_sync(model),
-                  librdf_model_transaction_get_handle(model) != NULL);
-    buffer_printf(out, "%d", librdf_model_transaction_start_with_handle(model, out));
-    librdf_free_uri(feature);
-    librdf_free_statement(like);
-    librdf_node *nodes[] = {a, p, o, g};
-    for (size_t i = 0; i < COUNT_OF(nodes); i++)
-        librdf_free_node(nodes[i]);
-    librdf_free_model(model);
-}
-
-TEST(every_method_gives_what_the_backend_gives)
-{
-    for (const backend *b = backends; b < backends + BACKEND_COUNT; b++) {
-        buffer expected = {0}, found = {0};
-        use_every_method(open_plain(w, b, text("plain-%s", b->label), true), b, &expected);
-        use_every_method(open_cached(w, b, b->label, true, ""), b, &found);
-        assert_string_equal(buffer_text(&found), buffer_text(&expected));
-        buffer_free(&expected);
-        buffer_free(&found);
-    }
-}
 
 TEST(only_the_storage_type_has_to_change)
 {
@@ -242,64 +155,6 @@ TEST(threads_with_worlds_of_their_own_share_a_folder)
         assert_int_equal(pthread_join(threads[i], NULL), 0);
     for (int i = 0; i < 3; i++)
         world_close(&worlds[i]);
-}
-
-TEST(a_bad_option_fails_the_open_and_is_named)
-{
-    static const char *const cases[][3] = {
-        {"cache-size='5 gigs'", "", "cache-size '5 gigs' is not a size"},
-        {"cache-size='0'", "", "cache-size '0'"},
-        {"cache-size='-1'", "", "cache-size '-1'"},
-        {"cache-size='99999999999T'", "", "cache-size '99999999999T'"},
-        {"cache-sise='1G',other='it\\'s'", "", "'cache-sise' is not an option"},
-        {"cache_size='1G'", "", "'cache_size' is not an option"},
-        {"cache-eviction='fifo'", "", "cache-eviction 'fifo'"},
-        {"cache-maintenance='often'", "", "cache-maintenance 'often'"},
-        {"cache-policy='best'", "", "cache-policy 'best'"},
-        {"cache-max-age='soon'", "", "cache-max-age 'soon'"},
-        {"cache-dir=''", "", "cache-dir ''"},
-        {"backend='oracle'", "", "backend 'oracle' is not a Redland storage type"},
-        {"backend='cache'", "", "backend 'cache'"},
-        {"backend='file'", "", "'file' needs a name"},
-        {"backend='sqlite'", "", "'sqlite' refused"},
-        {"cache-config='absent.ini'", "", "cannot open absent.ini"},
-        {"cache-config='c'", "\ncache-size = big\n", "c line 2: cache-size 'big'"},
-        {"cache-config='c'", "# fine\r\nsize = 1G\r\n", "c line 2: 'size' is not an option"},
-        {"cache-config='c'", "cache-size 1G\nsize = 1\n", "c line 1 is not a setting"},
-        {"cache-config='c'", "[exclde]\n", "c line 1: [exclde] is not a section"},
-        {"cache-config='c'", "[exclude]\nsubject = <http://x>", "'subject' is not a kind of rule"},
-        {"cache-config='c'", "[exclude]\npredicate = foaf:name", "'foaf:name' is not a full IRI"},
-        {"cache-config='c'", "[exclude]\npattern = ?s ?p", "pattern '?s ?p' is not"},
-        {"cache-config='c'", "\n\n# caf\xe9\n", "c line 3 is not UTF-8"},
-    };
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        write_file("c", cases[i][1]);
-        w->last[0] = '\0';
-        assert_null(librdf_new_storage(w->world, "cache", NULL, cases[i][0]));
-        assert_contains(w->last, cases[i][2]);
-    }
-}
-
-static void assert_stats_contain(const char *options, const char *expected)
-{
-    char *json;
-    librdf_model *model = open_model(w, "cache", NULL, options);
-    assert_int_equal(rdfcache_stats(model, &json), RDFCACHE_OK);
-    assert_contains(json, expected);
-    rdfcache_free(json);
-    librdf_free_model(model);
-}
-
-TEST(the_option_string_wins_over_the_config_file)
-{
-    assert_int_equal(mkdir("etc", 0700), 0);
-    write_file("etc/c", text("[cache]\n  cache-size=2 MiB ; two\n\tCache-Dir : '%0200d'  \n", 1));
-    assert_int_equal(setenv("RDFCACHE_CONFIG", "etc/c", 1), 0);
-    assert_stats_contain("", "\"size_limit\": 2097152");
-    assert_stats_contain("", text("/etc/%0200d\"", 1));
-    assert_stats_contain("cache-eviction='LRU'", "\"eviction\": \"lru\"");
-    assert_stats_contain("cache-size='1.5M'", "\"size_limit\": 1572864");
-    assert_stats_contain("cache-config=''", "\"size_limit\": 1073741824");
 }
 
 static void run_sql(const char *path, const char *sql)
@@ -480,7 +335,6 @@ TEST(other_models_are_left_alone)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        CASE(every_method_gives_what_the_backend_gives),
         CASE(only_the_storage_type_has_to_change),
         CASE(stores_in_one_folder_share_no_entry),
         CASE(a_store_is_known_by_its_place_however_it_is_named),
@@ -488,8 +342,6 @@ int main(void)
         CASE(a_clone_is_a_new_store_and_either_may_go_first),
         CASE(worlds_come_and_go_in_any_order),
         CASE(threads_with_worlds_of_their_own_share_a_folder),
-        CASE(a_bad_option_fails_the_open_and_is_named),
-        CASE(the_option_string_wins_over_the_config_file),
         CASE(sqlite_with_a_write_ahead_log),
         CASE(a_sqlite_file_that_is_replaced_or_overwritten_while_open),
         CASE(an_answer_cut_short_by_a_backend_error_is_not_stored),
