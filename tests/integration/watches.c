@@ -4,7 +4,10 @@
 #include "support/upkeep.h"
 
 #include <pthread.h>
+#include <signal.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define TITLES "SELECT ?title { :book :title ?title }"
 
@@ -238,6 +241,41 @@ TEST(after_a_line_is_lost_the_whole_result_comes_again)
     librdf_free_model(model);
 }
 
+/// Whether a host that leaves the signal `fatal` as it is lives on, and is told why a line is lost.
+static bool survives_output_to(const char *path, rlim_t file_size, int fatal, const char *cause)
+{
+    write_file("config", text("[watch all]\noutput = %s\nquery = ASK {}\n", path));
+    pid_t child = fork();
+    if (child == 0) {
+        sigset_t blocked;
+        MUST(signal(fatal, SIG_DFL) != SIG_ERR);
+        MUST(setrlimit(RLIMIT_FSIZE, &(struct rlimit){file_size, file_size}) == 0);
+        librdf_model *model = cached_on("trees", "cache-config='config'");
+        (void)rdfcache_maintain(model, NULL, NULL);
+        MUST(strstr(w->last, "a change is not written") && strstr(w->last, cause));
+        MUST(pthread_sigmask(SIG_BLOCK, NULL, &blocked) == 0 && !sigismember(&blocked, fatal));
+        librdf_free_model(model);
+        _exit(0);
+    }
+    return child_succeeded(child);
+}
+
+TEST(a_pipe_whose_reader_has_gone_does_not_kill_the_host)
+{
+    int ends[2];
+    assert_int_equal(pipe(ends), 0);
+    assert_int_equal(close(ends[0]), 0);
+    assert_true(survives_output_to(text("/dev/fd/%d", ends[1]), 1 << 30, SIGPIPE, "Broken pipe"));
+    assert_int_equal(close(ends[1]), 0);
+}
+
+TEST(a_file_at_the_limit_on_size_does_not_kill_the_host)
+{
+    write_file("changes", "");
+    assert_int_equal(truncate("changes", 1 << 26), 0);
+    assert_true(survives_output_to("changes", 1 << 26, SIGXFSZ, "File too large"));
+}
+
 TEST(a_bad_section_names_its_line)
 {
     static const char *const cases[][2] = {
@@ -267,6 +305,8 @@ int main(void)
         CASE(a_bad_watch_is_refused),
         CASE(a_config_file_has_an_unmodified_program_write_json_lines),
         CASE(after_a_line_is_lost_the_whole_result_comes_again),
+        CASE(a_pipe_whose_reader_has_gone_does_not_kill_the_host),
+        CASE(a_file_at_the_limit_on_size_does_not_kill_the_host),
         CASE(a_bad_section_names_its_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
