@@ -32,9 +32,9 @@ foreach name : ['adaptive', 'choice', 'compare', 'key', 'predictor', 'ranking', 
     suite: 'unit', env: no_plugin_env, timeout: 300)
 endforeach
 
-foreach name : ['eviction', 'faults', 'forest', 'maintenance', 'methods', 'mirrors', 'mismatch',
-    'objects', 'options', 'prefetch', 'processes', 'results', 'storage', 'stream', 'thread',
-    'watches']
+foreach name : ['eviction', 'faults', 'forest', 'locales', 'maintenance', 'methods', 'mirrors',
+    'mismatch', 'objects', 'options', 'prefetch', 'processes', 'results', 'storage', 'stream',
+    'thread', 'watches']
   test(name, executable(name, 'integration' / name + '.c', export_dynamic: true,
       dependencies: from_outside + [cmocka, dependency('lmdb'), dependency('sqlite3'),
         dependency('threads'), jansson]),
