@@ -78,6 +78,10 @@ class Mirrors(Scratch):
             self.mirror(document("Dune"))
             self.assertEqual(len(next(lines)["added"]), 1)
 
+    def test_a_count_may_have_a_plus_sign(self):
+        done = self.rdfcache("watch", "-D", "books.ttl", "--count", "+1", "-e", TITLES)
+        self.assertEqual(len(done.stdout.splitlines()), 1)
+
     def test_misuse(self):
         self.assertIn("nothing is watched", self.rdfcache("watch", *STORE, status=2).stderr)
         self.rdfcache("watch", *STORE, "-e", "DESCRIBE <urn:a>", status=1)
