@@ -7,7 +7,7 @@ import sqlite3
 import struct
 import unittest
 
-from support import BOOKS, TITLES, Scratch
+from support import BOOKS, PUBLIC_DATA, TITLES, Scratch
 
 DATA = ("-D", "books.ttl")
 SQLITE = ("--backend", "sqlite", "--name", "books.db")
@@ -200,8 +200,8 @@ class Simulate(Scratch):
         self.assertGreater(default, lru - 0.01)
 
     def test_a_real_trace(self):
-        trace = os.path.join(os.environ.get("RDFCACHE_DATA", ""), "traces", "web07.trace.xz")
-        if not os.path.exists(trace):
+        trace = PUBLIC_DATA / "traces" / "web07.trace.xz"
+        if not trace.exists():
             self.skipTest("there is no traces in $RDFCACHE_DATA")
         runs = self.runs(trace, "--entries", "300")
         self.assertAlmostEqual(runs["equal", "lru"]["hit_share"], 0.419, places=3)

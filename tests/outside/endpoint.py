@@ -1,28 +1,23 @@
 """Remote endpoints, from the command and from an unmodified binding."""
 import concurrent.futures
 import importlib
-import json
-import os
 import subprocess
 import sys
 import threading
 import time
 import unittest
 
-from support import COMMAND, Scratch, eventually, servers
+from support import (COMMAND, EX, PREFIX, SANITIZED, Scratch, eventually, needs_virtuoso,
+                     rows, servers)
 
 # Python cannot load a sanitized plugin.
-RDF = None if os.environ.get("RDFCACHE_SANITIZED") else importlib.import_module("RDF")
+RDF = None if SANITIZED else importlib.import_module("RDF")
 
-EX = "http://example.org/"
-PREFIX = f"PREFIX : <{EX}> "
 ANY = "SELECT ?x { ?x ?p ?o }"
 
 
 def table(*cells, **settings):
-    rows = [{"x": {"type": "literal", "value": value}} for value in cells]
-    return servers.Reply(json.dumps({"head": {"vars": ["x"]}, "results": {"bindings": rows}}),
-                         **settings)
+    return rows(*cells, column="x", **settings)
 
 
 def open_model(options):
@@ -69,11 +64,6 @@ def limit_a_path(model):
 
 
 class Remote(Scratch):
-    def scripted(self, *replies):
-        server = servers.Scripted(*replies)
-        self.addCleanup(server.close)
-        return server
-
     def query(self, url, text, options="", **settings):
         return self.rdfcache("query", "--endpoint", url, "--options", options, "-e", text,
                              **settings)
@@ -292,7 +282,7 @@ class Scripted(Remote):
         self.assertIn("write LIMIT", self.program(server.url)(limit_a_path))
 
 
-@unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")
+@needs_virtuoso
 class Virtuoso(Remote):
     @classmethod
     def setUpClass(cls):

@@ -15,8 +15,7 @@ def document(title, **settings):
 class Mirrors(Scratch):
     def setUp(self):
         super().setUp()
-        self.server = servers.Scripted()
-        self.addCleanup(self.server.close)
+        self.server = self.scripted()
         self.url = self.server.origin + "/books"
         self.rdfcache("query", *STORE, "--options", "new='yes'", "-e", "ASK {}")
 

@@ -1,19 +1,16 @@
 """Prefetching through the server, and the commands that read logs."""
 import gzip
 import json
-import os
-import pathlib
 import random
 import time
 import unittest
 import urllib.parse
 
-from serving import Serving, rows
-from support import TITLES, eventually, servers
+from serving import Serving
+from support import PREFIX, PUBLIC_DATA, TITLES, eventually, needs_virtuoso, rows, servers
 
 ON = "cache-prefetch='yes',cache-slot='20ms',cache-budget='100 requests'"
-PREFIX = "PREFIX : <http://example.org/> "
-LOGS = pathlib.Path(os.environ.get("RDFCACHE_DATA", "/nonexistent")) / "logs"
+LOGS = PUBLIC_DATA / "logs"
 
 
 def triples(count):
@@ -84,10 +81,9 @@ class Endpoints(Serving):
         self.assertEqual(server.query(PREFIX + "SELECT ?t { :dune :p1 ?t }").values,
                          ["from the endpoint"])
 
-    @unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")
+    @needs_virtuoso
     def test_derived_answers_are_virtuosos(self):
-        virtuoso = servers.Virtuoso()
-        self.addCleanup(virtuoso.close)
+        virtuoso = self.start_virtuoso()
         for graph in (":g", ":h"):
             virtuoso.update(PREFIX + f"""INSERT DATA {{ GRAPH {graph} {{
                 :dune a :Book; :title "Dune"@en, "Düne"@de, "Dune"@en-gb, "dune"; :in {graph};

@@ -5,21 +5,17 @@ import gzip
 import html
 import json
 import os
-import pathlib
 import subprocess
-import sys
-import tempfile
 import threading
 import time
 import types
 import unittest
 import urllib.parse
 
-sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "support"))
-from servers import (Certificate, Reply, Scripted, Virtuoso, reserve_port,  # noqa: E402
-                     without_proxies)
+from support import BUILD, Scratch, needs_virtuoso
+from servers import Certificate, Reply, Virtuoso, reserve_port
 
-CLIENT = pathlib.Path(os.environ["RDFCACHE_BUILD"]) / "tests" / "client"
+CLIENT = BUILD / "tests" / "client"
 OK, INVALID, UNREACHABLE, REFUSED, INCOMPLETE, INTERRUPTED = 0, 3, 9, 10, 11, 12
 SELECT = "SELECT ?x { ?x <urn:p> 'é & + % #' }"
 LONG = SELECT + " " * 2000
@@ -60,27 +56,19 @@ HANG = Reply(table(), delay=30)
 DROP = Reply(raw=b"")
 
 
-class Client(unittest.TestCase):
+class Client(Scratch):
     maxDiff = None
 
     def setUp(self):
-        scratch = tempfile.TemporaryDirectory(prefix="rdfcache test ")
-        self.addCleanup(scratch.cleanup)
-        self.dir = pathlib.Path(scratch.name)
+        super().setUp()
         self.process = subprocess.Popen([CLIENT], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                                        stderr=subprocess.PIPE, env=without_proxies(os.environ),
-                                        encoding="utf-8")
+                                        stderr=subprocess.PIPE, env=self.env, encoding="utf-8")
         self.addCleanup(self.process.kill)
-        self.server = self.serve(ONE)
+        self.server = self.scripted(ONE)
 
     def tearDown(self):
         self.assertEqual(self.process.communicate(timeout=60), ("", ""))
         self.assertEqual(self.process.returncode, 0)
-
-    def serve(self, *replies, **settings):
-        server = Scripted(*replies, **settings)
-        self.addCleanup(server.close)
-        return server
 
     def dead_port(self):
         holder = reserve_port()
@@ -189,14 +177,14 @@ class Requests(Client):
                                              (good, misnamed.path, REFUSED),
                                              (good, str(self.dir / "none"), REFUSED),
                                              (misnamed, misnamed.path, REFUSED)):
-            server = self.serve(ONE, certificate=certificate)
+            server = self.scripted(ONE, certificate=certificate)
             self.open(url=server.url, ca_file=ca_file)
             self.query(status, "certificate" if status else "")
             self.assertEqual(len(server.requests), status == OK)
 
     def test_child_leaves_the_parents_connection_alone(self):
         certificate = Certificate(self.dir)
-        server = self.serve(ONE, certificate=certificate)
+        server = self.scripted(ONE, certificate=certificate)
         self.open(url=server.url, ca_file=certificate.path)
         self.query()
         self.query(in_child=True)
@@ -208,8 +196,8 @@ class Requests(Client):
 
     def test_dead_connections_raise_no_signal(self):
         certificate = Certificate(self.dir)
-        server = self.serve(Reply(table(), then="close"), Reply(raw=b"", then="reset"),
-                            Reply(table(), then="close"), certificate=certificate)
+        server = self.scripted(Reply(table(), then="close"), Reply(raw=b"", then="reset"),
+                               Reply(table(), then="close"), certificate=certificate)
         self.open(url=server.url, ca_file=certificate.path)
         self.query()
         self.query(text=LONG * 200)
@@ -242,7 +230,7 @@ class Credentials(Client):
         self.assertEqual(len({r.viewer for r in (plain, alice, bob, self.open(token="alice"))}), 4)
 
     def test_they_stay_at_their_origin(self):
-        other = self.serve(redirect(307, self.server.url))
+        other = self.scripted(redirect(307, self.server.url))
         self.open(redirect(307, "/here"), redirect(307, self.with_userinfo(other.url)),
                   Reply(status=401), token="t0ken")
         self.query(REFUSED, "give the final URL")
@@ -256,7 +244,7 @@ class Credentials(Client):
 
     def test_they_never_go_from_https_to_http(self):
         certificate = Certificate(self.dir)
-        secure = self.serve(redirect(302, self.server.url), certificate=certificate)
+        secure = self.scripted(redirect(302, self.server.url), certificate=certificate)
         self.open(url=secure.url, ca_file=certificate.path, token="t0ken")
         self.query()
         self.assertEqual(self.sent("Authorization", secure) + self.sent("Authorization"),
@@ -314,7 +302,7 @@ class Failures(Client):
         self.assertLessEqual(report.pause, 0.4)
         port = holder.getsockname()[1]
         holder.close()
-        self.serve(ONE, Reply(status=503), port=port)
+        self.scripted(ONE, Reply(status=503), port=port)
         time.sleep(report.pause)
         self.query()
         self.assertLessEqual(self.query(UNREACHABLE, once=True).pause, 0.05)
@@ -549,7 +537,7 @@ class Documents(Client):
             writer.join()
 
 
-@unittest.skipUnless(Virtuoso.is_installed(), "needs virtuoso-opensource-7-bin")
+@needs_virtuoso
 class RealVirtuoso(Client):
     @classmethod
     def setUpClass(cls):

@@ -3,8 +3,8 @@ import concurrent.futures
 import threading
 import unittest
 
-from serving import ENDLESS, GRAPHS, PATIENCE, Response, Serving, adding, rows, target
-from support import TITLES, eventually, servers
+from serving import ENDLESS, GRAPHS, PATIENCE, Response, Serving, adding, target
+from support import TITLES, eventually, rows, servers
 
 
 def about(name):

@@ -5,8 +5,8 @@ import socket
 import time
 import unittest
 
-from serving import FORM, GRAPHS, Serving, adding, rows, target
-from support import TITLES, databases, eventually, servers
+from serving import FORM, GRAPHS, Serving, adding, target
+from support import TITLES, databases, eventually, needs_virtuoso, rows, servers
 
 try:
     import SPARQLWrapper
@@ -353,10 +353,9 @@ class Endpoints(Serving):
         self.assertEqual(server.query("SELECT (RAND() AS ?t) {}").headers["Cache-Status"],
                          "rdfcache; fwd=bypass")
 
-    @unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")
+    @needs_virtuoso
     def test_virtuoso(self):
-        virtuoso = servers.Virtuoso()
-        self.addCleanup(virtuoso.close)
+        virtuoso = self.start_virtuoso()
         server = self.serve("--endpoint", virtuoso.url, "--update-endpoint", virtuoso.url,
                             "--writable")
         for titles in (["Dune"], ["Dune", "Emma"]):

@@ -3,8 +3,8 @@ import select
 import signal
 import unittest
 
-from serving import ENDLESS, FORM, GRAPHS, Response, Serving, adding, rows, target
-from support import TITLES, eventually, servers
+from serving import ENDLESS, FORM, GRAPHS, Response, Serving, adding, target
+from support import TITLES, eventually, rows, servers
 
 SITE = "https://site.example"
 TRIPLE = '<urn:e> <http://example.org/title> "Emma" .'

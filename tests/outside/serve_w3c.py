@@ -4,7 +4,6 @@ The hosts that they name are only data: each request goes to a server on loopbac
 nothing.
 """
 import json
-import os
 import pathlib
 import re
 import sys
@@ -13,6 +12,7 @@ import urllib.parse
 import urllib.request
 
 from serving import GRAPHS, Serving, target
+from support import PUBLIC_DATA
 
 try:
     import rdflib
@@ -20,7 +20,7 @@ try:
 except ImportError:
     rdflib = None
 
-SUITES = pathlib.Path(os.environ.get("RDFCACHE_DATA", "absent")) / "w3c" / "sparql11"
+SUITES = PUBLIC_DATA / "w3c" / "sparql11"
 SKIPPED = 77
 STATUSES = {"OK": "200", "Created": "201", "NoContent": "204", "NotFound": "404"}
 TABLES = {"application/sparql-results+json", "application/sparql-results+xml"}

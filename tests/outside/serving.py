@@ -29,13 +29,6 @@ def adding(title):
     return f'INSERT DATA {{ <urn:{title}> <http://example.org/title> "{title}" }}'
 
 
-def rows(*values, **settings):
-    """What a scripted endpoint replies for the one column ?t."""
-    bindings = [{"t": {"type": "literal", "value": value}} for value in values]
-    return servers.Reply(json.dumps({"head": {"vars": ["t"]}, "results": {"bindings": bindings}}),
-                         **settings)
-
-
 @dataclasses.dataclass
 class Response:
     status: int
@@ -182,11 +175,6 @@ class Serving(Scratch):
         server = Server(*words, cwd=self.dir, env=self.env, **settings)
         self.addCleanup(server.stop)
         return server
-
-    def scripted(self, *replies):
-        endpoint = servers.Scripted(*replies)
-        self.addCleanup(endpoint.close)
-        return endpoint
 
     def expect(self, response, status, words=""):
         self.assertEqual(response.status, status, response.body)

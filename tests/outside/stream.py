@@ -1,7 +1,6 @@
 """rdfcache stream, and its simulation."""
 import contextlib
 import json
-import os
 import pathlib
 import random
 import statistics
@@ -9,10 +8,9 @@ import subprocess
 import unittest
 from xml.etree import ElementTree
 
-from serving import Serving, rows
-from support import COMMAND, SOURCE, servers
+from serving import Serving
+from support import COMMAND, PREFIX, SANITIZED, SOURCE, needs_virtuoso, rows, servers
 
-PREFIX = "PREFIX : <http://example.org/> "
 SEEN = "?post :mentions ?user"
 FOLLOWERS = "?user :followers ?t"
 TURTLE = "@prefix : <http://example.org/> . "
@@ -28,7 +26,6 @@ SERVICES = (
     "GROUP BY ?user",
     "SELECT ?user (MAX(?post) AS ?t) { ?user :followers ?post } GROUP BY ?user "
     "HAVING (MAX(?post) > 15)")
-SANITIZED = os.environ.get("RDFCACHE_SANITIZED")
 unsanitized = unittest.skipIf(SANITIZED, "it takes long under a sanitizer")
 
 
@@ -431,10 +428,9 @@ class Streams(Serving):
         names = self.done.stderr.split("'best' is not a policy; write ")[1].splitlines()[0]
         self.assertIn(f" {names}\n", self.rdfcache("stream", "--help").stdout)
 
-    @unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")
+    @needs_virtuoso
     def test_virtuoso(self):
-        virtuoso = servers.Virtuoso()
-        self.addCleanup(virtuoso.close)
+        virtuoso = self.start_virtuoso()
         virtuoso.update(f"{PREFIX} INSERT DATA {{ GRAPH :g {{ {USERS[len(TURTLE):]} }} }}")
         events = mentions(*((1, user) for user in (*range(6), '"Zoë"@de')))
         for service in SERVICES:

@@ -16,8 +16,14 @@ import servers  # noqa: E402
 BUILD = pathlib.Path(os.environ["RDFCACHE_BUILD"])
 SOURCE = pathlib.Path(__file__).resolve().parents[2]
 COMMAND = BUILD / "module" / "rdfcache"
+PUBLIC_DATA = pathlib.Path(os.environ.get("RDFCACHE_DATA", "/nonexistent"))
+SANITIZED = bool(os.environ.get("RDFCACHE_SANITIZED"))
+EX = "http://example.org/"
+PREFIX = f"PREFIX : <{EX}> "
 BOOKS = (SOURCE / "examples" / "books.ttl").read_text("utf-8")
 TITLES = "PREFIX : <http://example.org/>\nSELECT ?t { ?b :title ?t } ORDER BY ?t"
+
+needs_virtuoso = unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")
 
 for proxy in set(os.environ) - set(servers.without_proxies(os.environ)):
     del os.environ[proxy]
@@ -31,6 +37,13 @@ def eventually(condition):
         time.sleep(0.005)
 
 
+def rows(*values, column="t", **settings):
+    """What a scripted endpoint replies for one column of literals."""
+    bindings = [{column: {"type": "literal", "value": value}} for value in values]
+    document = {"head": {"vars": [column]}, "results": {"bindings": bindings}}
+    return servers.Reply(json.dumps(document), **settings)
+
+
 class Scratch(unittest.TestCase):
     def setUp(self):
         scratch = tempfile.TemporaryDirectory(prefix="rdfcache test ")
@@ -39,6 +52,16 @@ class Scratch(unittest.TestCase):
         self.env = {**os.environ, "XDG_CACHE_HOME": str(self.dir), "LC_ALL": "C.UTF-8"}
         self.env.pop("RDFCACHE_CONFIG", None)
         (self.dir / "books.ttl").write_text(BOOKS, "utf-8")
+
+    def scripted(self, *replies, **settings):
+        server = servers.Scripted(*replies, **settings)
+        self.addCleanup(server.close)
+        return server
+
+    def start_virtuoso(self):
+        server = servers.Virtuoso()
+        self.addCleanup(server.close)
+        return server
 
     def run_program(self, *words, status=0, stdin=""):
         done = subprocess.run([str(word) for word in words], cwd=self.dir, env=self.env,

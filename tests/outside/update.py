@@ -1,10 +1,8 @@
 """SPARQL Update from the command: on a local store, and by way of an endpoint."""
 import unittest
 
-from support import Scratch, servers
+from support import EX, PREFIX, Scratch, needs_virtuoso, servers
 
-EX = "http://example.org/"
-PREFIX = f"PREFIX : <{EX}> "
 STORE = ("--backend", "sqlite", "--name", "store.db")
 NO_ROWS = '{"head": {"vars": ["o"]}, "results": {"bindings": []}}'
 
@@ -20,11 +18,6 @@ class Updating(Scratch):
         done = self.rdfcache("query", *self.store, "-r", "csv", "-e",
                              f"{PREFIX} SELECT ?o {{ {pattern} }}")
         return sorted(done.stdout.split()[1:]), "hit" in done.stderr
-
-    def scripted(self, *replies):
-        server = servers.Scripted(*replies)
-        self.addCleanup(server.close)
-        return server
 
 
 class Local(Updating):
@@ -96,11 +89,10 @@ class Forwarded(Updating):
             self.assertEqual([self.select(pattern)[1] for pattern in patterns], hits, text)
 
 
-@unittest.skipUnless(servers.Virtuoso.is_installed(), "Virtuoso is not installed")
+@needs_virtuoso
 class Virtuoso(Updating):
     def test_an_update_shows_at_once(self):
-        server = servers.Virtuoso()
-        self.addCleanup(server.close)
+        server = self.start_virtuoso()
         url = f"{server.url}?default-graph-uri={EX}g"
         self.store = ("--endpoint", url, "--update-endpoint", url)
         self.update("INSERT DATA { GRAPH :g { :a :p 1 ; :q 2 } }")
