@@ -63,7 +63,7 @@ foreach name : get_option('b_sanitize') == 'none' ? ['formats', 'install', 'manu
     depends: [plugin, command, examples], timeout: 900, priority: name == 'install' ? 2 : 0)
 endforeach
 
-foreach name : ['endpoint', 'mirrors', 'prefetch', 'stream']
+foreach name : ['endpoint', 'logs', 'mirrors', 'prefetch', 'stream']
   test(name + '-outside', python, args: files('outside' / name + '.py'), suite: 'outside',
     env: leaky_env + {'RDFCACHE_SANITIZED': get_option('b_sanitize') == 'none' ? '' : 'yes'},
     depends: [plugin, command], timeout: 300)
