@@ -20,17 +20,26 @@ test_env = {
   'PYTHONDONTWRITEBYTECODE': '1',
 }
 # For tests that meet Redland's own leaks. Only the slow unwinder sees through its frames.
-leaky_env = test_env + {
-  'LSAN_OPTIONS': 'fast_unwind_on_malloc=0:print_suppressions=0:suppressions="@0@"'.format(
-    meson.current_source_dir() / 'support/redland.supp'),
-}
+suppressing = 'fast_unwind_on_malloc=0:print_suppressions=0:suppressions="@0@"'
+here = meson.current_source_dir()
+leaky_env = test_env + {'LSAN_OPTIONS': suppressing.format(here / 'support/redland.supp')}
 no_plugin_env = test_env + {'REDLAND_MODULE_PATH': meson.current_build_dir()}
+raptor_env = no_plugin_env + {'LSAN_OPTIONS': suppressing.format(here / 'support/raptor.supp')}
+# For programs that link the core or the library, and so must not load the plugin.
+own_core_env = leaky_env + {'REDLAND_MODULE_PATH': redland_module_dir}
+is_sanitized = get_option('b_sanitize') != 'none'
+outside_env = leaky_env + {'RDFCACHE_SANITIZED': is_sanitized ? 'yes' : ''}
 
 foreach name : ['adaptive', 'choice', 'compare', 'key', 'predictor', 'ranking', 'remote', 'result',
     'store']
   test(name, executable(name, 'unit' / name + '.c', dependencies: from_inside + [cmocka]),
     suite: 'unit', env: no_plugin_env, timeout: 300)
 endforeach
+test('guard', executable('guard', 'unit/guard.c', '../module/server/guard.c',
+    '../module/server/listener.c', dependencies: [harness, cmocka], link_with: base),
+  suite: 'unit')
+test('response', executable('response', 'unit/response.c', dependencies: from_inside + [cmocka]),
+  suite: 'unit', env: raptor_env, timeout: 300)
 
 foreach name : ['eviction', 'faults', 'forest', 'locales', 'maintenance', 'methods', 'mirrors',
     'mismatch', 'objects', 'options', 'prefetch', 'processes', 'results', 'storage', 'stream',
@@ -44,6 +53,8 @@ foreach name : ['eviction', 'faults', 'forest', 'locales', 'maintenance', 'metho
       : test_env,
     depends: plugin, timeout: 600)
 endforeach
+test('update', executable('update', 'integration/update.c', dependencies: from_inside + [cmocka]),
+  suite: 'integration', env: own_core_env, timeout: 600)
 
 runner = executable('runner', 'scenario/runner.c', dependencies: from_outside)
 foreach name : ['blank-graphs', 'joins', 'keys', 'patterns', 'persistence', 'transactions',
@@ -53,11 +64,12 @@ foreach name : ['blank-graphs', 'joins', 'keys', 'patterns', 'persistence', 'tra
 endforeach
 
 test('command', python, args: files('outside/command.py'), suite: 'outside',
-  env: leaky_env + {'REDLAND_MODULE_PATH': redland_module_dir}, depends: command, timeout: 600)
+  env: own_core_env, depends: command, timeout: 600)
+test('update-outside', python, args: files('outside/update.py'), suite: 'outside',
+  env: own_core_env, depends: command, timeout: 300)
 
 # Other programs cannot load a sanitized plugin.
-foreach name : get_option('b_sanitize') == 'none' ? ['formats', 'install', 'manual', 'programs',
-    'surface'] : []
+foreach name : is_sanitized ? [] : ['formats', 'install', 'manual', 'programs', 'surface']
   test(name, python, args: files('outside' / name + '.py'),
     suite: name == 'programs' ? 'outside' : 'release', env: test_env,
     depends: [plugin, command, examples], timeout: 900, priority: name == 'install' ? 2 : 0)
@@ -65,35 +77,26 @@ endforeach
 
 foreach name : ['endpoint', 'logs', 'mirrors', 'prefetch', 'stream']
   test(name + '-outside', python, args: files('outside' / name + '.py'), suite: 'outside',
-    env: leaky_env + {'RDFCACHE_SANITIZED': get_option('b_sanitize') == 'none' ? '' : 'yes'},
-    depends: [plugin, command], timeout: 300)
+    env: outside_env, depends: [plugin, command], timeout: 300)
 endforeach
 
-test('guard', executable('guard', 'unit/guard.c', '../module/server/guard.c',
-    '../module/server/listener.c', dependencies: [harness, cmocka], link_with: base),
-  suite: 'unit')
 foreach name : ['page', 'serve_load', 'serve_protocol', 'serve_safety', 'serve_w3c']
   test(name, python, args: files('outside' / name + '.py'),
     suite: ['outside', 'server'] + (name in ['serve_load', 'serve_protocol'] ? ['threads'] : [])
       + (name == 'page' ? ['slow'] : []),
-    env: leaky_env + {'RDFCACHE_SANITIZED': get_option('b_sanitize') == 'none' ? '' : 'yes'},
-    depends: command, timeout: 300)
+    env: outside_env, depends: command, timeout: 300)
 endforeach
 
 test('refresh', python, args: files('outside/refresh.py'), suite: ['outside', 'slow'], env: test_env,
   depends: command, timeout: 600)
 
-raptor_env = no_plugin_env + {
-  'LSAN_OPTIONS': 'fast_unwind_on_malloc=0:print_suppressions=0:suppressions="@0@"'.format(
-    meson.current_source_dir() / 'support/raptor.supp'),
-}
-test('response', executable('response', 'unit/response.c', dependencies: from_inside + [cmocka]),
-  suite: 'unit', env: raptor_env, timeout: 300)
 test('protocol', python, args: files('outside/protocol.py'), suite: 'outside', env: raptor_env,
   depends: executable('client', 'support/client.c', dependencies: from_inside), timeout: 300)
 
 test('w3c', executable('w3c', 'conformance/w3c.c', dependencies: from_outside),
   suite: 'conformance', env: test_env, depends: plugin, timeout: 600)
+test('w3c-update', executable('w3c_update', 'conformance/w3c_update.c', dependencies: from_inside),
+  suite: ['conformance', 'slow'], env: own_core_env, timeout: 600)
 
 test('releases', executable('releases', 'conformance/releases.c', dependencies: from_outside),
   args: 'hashes', suite: ['conformance', 'slow'], env: test_env, depends: plugin, timeout: 600)
@@ -114,7 +117,7 @@ foreach name, comparisons : {
   'trees': 20000, 'hashes': 10000, 'bare': 5000, 'memory': 10000, 'file': 5000, 'bdb': 3000,
   'sqlite': 3000,
 }
-  count = get_option('b_sanitize') == 'none' ? comparisons : comparisons / 2
+  count = is_sanitized ? comparisons / 2 : comparisons
   test('random-' + name, random, args: [name, count.to_string()], suite: 'conformance',
     env: test_env, depends: plugin, timeout: 600)
 endforeach
@@ -129,7 +132,7 @@ endforeach
 shell = executable('shell', 'support/shell.c', dependencies: from_outside + [jansson])
 # A sanitizer has little to find in the rest, which is about the scripts.
 chosen = []
-foreach word : get_option('b_sanitize') == 'none' ? [] : ['cut', 'hides', 'literal', 'lost', 'only']
+foreach word : is_sanitized ? ['cut', 'hides', 'literal', 'lost', 'only'] : []
   chosen += ['-k', word]
 endforeach
 foreach name : ['InnoDB', 'MyISAM', 'PostgreSQL', 'SQLite']
@@ -155,12 +158,3 @@ foreach name, fault : {
 endforeach
 
 subdir('bench')
-
-# These link the core, so they must not load the plugin.
-inside_env = leaky_env + {'REDLAND_MODULE_PATH': redland_module_dir}
-test('w3c-update', executable('w3c_update', 'conformance/w3c_update.c', dependencies: from_inside),
-  suite: ['conformance', 'slow'], env: inside_env, timeout: 600)
-test('update', executable('update', 'integration/update.c', dependencies: from_inside + [cmocka]),
-  suite: 'integration', env: inside_env, timeout: 600)
-test('update-outside', python, args: files('outside/update.py'), suite: 'outside', env: inside_env,
-  depends: command, timeout: 300)
