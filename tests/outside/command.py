@@ -76,7 +76,7 @@ class Query(Scratch):
             (("query", *DATA, "-e", "SELECT"), 1, "syntax error"),
             (("query", *DATA, "-e", "DESCRIBE <urn:x>"), 1, "lacks DESCRIBE"),
             (("query", *DATA, "absent.rq"), 1, "cannot open absent.rq"),
-            (("query", "-D", "bad.ttl", "-e", TITLES), 1, "bad.ttl line 4"),
+            (("query", "-D", "bad.ttl", "-e", TITLES), 1, "bad.ttl line 5"),
             (("query", *SQLITE, "-e", TITLES), 1, "cannot open the store books.db"),
             (("query", "--backend", "oracle", "-e", TITLES), 1, "backend 'oracle'"),
             (("stats", "--cache-dir", "books.ttl"), 1, "Not a directory"),
