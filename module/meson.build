@@ -16,8 +16,8 @@ cc.has_header('uthash.h', required: true)
 
 # The command uses these too. They keep no state that two copies could disagree on.
 base = static_library('base',
-  'base/buffer.c', 'base/digest.c', 'base/problem.c', 'base/quantity.c', 'base/table.c',
-  'base/text.c',
+  'base/buffer.c', 'base/digest.c', 'base/memo.c', 'base/problem.c', 'base/quantity.c',
+  'base/table.c', 'base/text.c',
   include_directories: module_include, dependencies: base_deps, gnu_symbol_visibility: 'hidden')
 
 embed = [find_program('python3'), files('../build/embed.py'), '@OUTPUT@']

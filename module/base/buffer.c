@@ -38,13 +38,6 @@ bool buffer_reserve(buffer *out, size_t more)
     return true;
 }
 
-void buffer_add_number(buffer *out, uint64_t number)
-{
-    for (; number >= 0x80; number >>= 7)
-        buffer_add_byte(out, (int)(number & 0x7f) | 0x80);
-    buffer_add_byte(out, (int)number);
-}
-
 void buffer_add_string(buffer *out, span text)
 {
     buffer_add_number(out, text.size);
@@ -81,17 +74,6 @@ void buffer_free(buffer *out)
     *out = (buffer){0};
 }
 
-span read_span(reader *in, size_t size)
-{
-    if (in->failed || size > in->rest.size) {
-        in->failed = true;
-        return (span){"", 0};
-    }
-    span bytes = {in->rest.data, size};
-    in->rest = span_from(in->rest, size);
-    return bytes;
-}
-
 void read_into(reader *in, void *out, size_t size)
 {
     span bytes = read_span(in, size);
@@ -99,30 +81,4 @@ void read_into(reader *in, void *out, size_t size)
         memset(out, 0, size);
     else
         memcpy(out, bytes.data, size);
-}
-
-unsigned read_byte(reader *in)
-{
-    return (unsigned char)read_span(in, 1).data[0];
-}
-
-uint64_t read_number(reader *in)
-{
-    uint64_t number = 0;
-    for (unsigned shift = 0; shift < 64; shift += 7) {
-        unsigned byte = read_byte(in);
-        number |= (uint64_t)(byte & 0x7f) << shift;
-        if (byte < 0x80)
-            return in->failed ? 0 : number;
-    }
-    in->failed = true;
-    return 0;
-}
-
-span read_string(reader *in)
-{
-    span text = read_span(in, read_number(in));
-    if (read_byte(in) != 0)
-        in->failed = true;
-    return in->failed ? (span){"", 0} : text;
 }

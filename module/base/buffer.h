@@ -81,7 +81,12 @@ static inline void buffer_add_span(buffer *out, span bytes)
 }
 
 /// Seven bits a byte, least significant first.
-void buffer_add_number(buffer *out, uint64_t number);
+static inline void buffer_add_number(buffer *out, uint64_t number)
+{
+    for (; number >= 0x80; number >>= 7)
+        buffer_add_byte(out, (int)(number & 0x7f) | 0x80);
+    buffer_add_byte(out, (int)number);
+}
 
 /// The size, the bytes and a NUL, so that a reader can use the string where it lies.
 void buffer_add_string(buffer *out, span text);
@@ -111,12 +116,44 @@ static inline bool reader_has_more(const reader *in)
 }
 
 /// After a failure the readers return zeros and empty strings.
-span read_span(reader *in, size_t size);
+static inline span read_span(reader *in, size_t size)
+{
+    if (in->failed || size > in->rest.size) {
+        in->failed = true;
+        return (span){"", 0};
+    }
+    span bytes = {in->rest.data, size};
+    in->rest = span_from(in->rest, size);
+    return bytes;
+}
+
 void read_into(reader *in, void *out, size_t size);
-unsigned read_byte(reader *in);
-uint64_t read_number(reader *in);
+
+static inline unsigned read_byte(reader *in)
+{
+    return (unsigned char)read_span(in, 1).data[0];
+}
+
+static inline uint64_t read_number(reader *in)
+{
+    uint64_t number = 0;
+    for (unsigned shift = 0; shift < 64; shift += 7) {
+        unsigned byte = read_byte(in);
+        number |= (uint64_t)(byte & 0x7f) << shift;
+        if (byte < 0x80)
+            return in->failed ? 0 : number;
+    }
+    in->failed = true;
+    return 0;
+}
 
 /// Reads what `buffer_add_string` wrote. A NUL follows the span.
-span read_string(reader *in);
+static inline span read_string(reader *in)
+{
+    span text = read_span(in, read_number(in));
+    if (read_byte(in) != 0)
+        in->failed = true;
+    return in->failed ? (span){"", 0} : text;
+}
 
 #endif

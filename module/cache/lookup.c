@@ -30,19 +30,39 @@ static bool is_now(const lookup *l, position p)
     return digest_equal(p.state, l->now.state);
 }
 
-/// Returns false if there is no answer.
-static bool read_entry(cache *c, store_txn *txn, lookup *l, known_states *known)
+/// Returns whether the pending hits on the entry are of this answer.
+static bool take_head(cache *c, lookup *l, known_states *known)
 {
-    if (!entries_get_answer(txn, l->id, &l->answer))
-        return false;
     memcpy(&l->head, l->answer.data, sizeof l->head);
     const touch *pending = table_find(&c->folder.touches, l->id);
     bool is_same_answer = pending && digest_equal(pending->computed, l->head.computed.state);
     *known = (known_states){.points = {is_same_answer ? pending->checked : l->head.computed}};
     known->points[1] = known->points[2] = l->head.computed;
     known->has_now = is_now(l, known->points[0]) || is_now(l, l->head.computed);
+    return is_same_answer;
+}
+
+/// The way of most hits, which need nothing but an answer that this storage has read before.
+static bool recall_entry(cache *c, lookup *l, known_states *known)
+{
+    buffer_clear(&l->answer);
+    if (l->wants_description || !folder_recall(&c->folder, entries_answer_key(l->id), &l->answer))
+        return false;
+    (void)take_head(c, l, known);
+    l->is_unread = false;
+    return known->has_now;
+}
+
+/// Returns false if there is no answer.
+static bool read_entry(cache *c, store_txn *txn, lookup *l, known_states *known)
+{
+    if (!entries_get_answer(txn, l->id, &l->answer))
+        return false;
+    bool is_same_answer = take_head(c, l, known);
     usage use;
     l->is_unread = l->head.is_guess && entries_get_usage(txn, l->id, &use) && use.is_guess;
+    if (!l->is_unread && !l->is_refresh && folder_is_hot(&c->folder, l->id))
+        folder_remember(&c->folder, entries_answer_key(l->id), buffer_span(&l->answer));
     if (!known->has_now && entries_get_usage(txn, l->id, &use)) {
         known->points[is_same_answer ? 1 : 0] = use.checked;
         known->has_now = is_now(l, use.checked);
@@ -55,10 +75,12 @@ lookup_outcome lookup_find(cache *c, lookup *l)
 {
     store_txn txn;
     known_states known;
-    rdfcache_status status = folder_read(&c->folder, &txn);
-    bool found = !status && read_entry(c, &txn, l, &known);
-    if (!status)
+    rdfcache_status status = RDFCACHE_OK;
+    bool found = recall_entry(c, l, &known);
+    if (!found && !(status = folder_read(&c->folder, &txn))) {
+        found = read_entry(c, &txn, l, &known);
         status = folder_end(&c->folder, &txn);
+    }
     if (status && status != RDFCACHE_DAMAGED)
         return FAIL(&l->why, LOOKUP_UNAVAILABLE, "the cache folder is unusable: %s",
                     c->folder.why.text);

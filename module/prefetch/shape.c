@@ -32,8 +32,7 @@ static token spell(shape_reader *r, token t)
     if (t.kind == TOKEN_WORD && span_equal(t.text, span_of("a"))) {
         buffer_printf(values, "<" RDF_TYPE ">");
         t.kind = TOKEN_IRI;
-    } else if (declared && iri_joins_plainly(declared->iri) &&
-               !memchr(local.data, '\\', local.size)) {
+    } else if (declared && declared->joins_plainly && !memchr(local.data, '\\', local.size)) {
         buffer_printf(values, "<%.*s%.*s>", (int)declared->iri.size, declared->iri.data,
                       (int)local.size, local.data);
         t.kind = TOKEN_IRI;

@@ -34,8 +34,8 @@ static rdfcache_status add_name(normalizer *n, span name)
     if (!declared)
         return FAIL(n->why, RDFCACHE_UNCACHEABLE, "the prefix %.*s is not declared",
                     (int)(name.size - local.size), name.data);
-    n->key->uses_base |= !iri_is_absolute(declared->iri);
-    normalizer_add_name(n, declared->iri, local, iri_joins_plainly(declared->iri));
+    n->key->uses_base |= !declared->joins_plainly && !iri_is_absolute(declared->iri);
+    normalizer_add_name(n, declared->iri, local, declared->joins_plainly);
     return RDFCACHE_OK;
 }
 
@@ -88,9 +88,9 @@ static void note_slice(normalizer *n, const char *word, span number)
 
 static rdfcache_status add_token(normalizer *n, token t)
 {
-    const char *previous = n->last_keyword ? n->last_keyword : "";
+    const char *previous = n->last_keyword;
     n->last_keyword = NULL;
-    if (strcmp(previous, "AS") == 0 && t.kind != TOKEN_VARIABLE)
+    if (previous && strcmp(previous, "AS") == 0 && t.kind != TOKEN_VARIABLE)
         return FAIL(n->why, RDFCACHE_UNCACHEABLE, "AS is not followed by a variable");
     if (t.is_call || (n->follows_iri && token_is_symbol(t, '(')))
         n->key->traits |= KEYWORD_SPELLS;
@@ -121,7 +121,8 @@ static rdfcache_status add_token(normalizer *n, token t)
         buffer_add(&n->blanks, &t.text, sizeof t.text);
         break;
     case TOKEN_NUMBER:
-        note_slice(n, previous, t.text);
+        if (previous)
+            note_slice(n, previous, t.text);
         break;
     default:
         break;

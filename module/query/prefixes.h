@@ -7,30 +7,8 @@
 typedef struct {
     span name; ///< with its colon
     span iri;
+    bool joins_plainly;
 } prefix;
-
-/// False if there are too many.
-static inline bool prefixes_add(buffer *prefixes, span name, span iri)
-{
-    if (prefixes->size / sizeof(prefix) == QUERY_MAX_NAMES)
-        return false;
-    buffer_add(prefixes, &(prefix){name, iri}, sizeof(prefix));
-    return true;
-}
-
-/// The first declaration for a prefixed name, which is the one that rasqal keeps; NULL if there is
-/// none. Sets `local` either way.
-static inline const prefix *prefixes_find(const buffer *prefixes, span name, span *local)
-{
-    const char *colon = memchr(name.data, ':', name.size);
-    *local = span_from(name, (size_t)(colon + 1 - name.data));
-    name.size -= local->size;
-    const prefix *all = (const prefix *)prefixes->data;
-    for (size_t i = 0; i < prefixes->size / sizeof *all; i++)
-        if (span_equal(all[i].name, name))
-            return &all[i];
-    return NULL;
-}
 
 /// Whether the IRI surely resolves to the same thing against every base.
 static inline bool iri_is_absolute(span iri)
@@ -53,6 +31,29 @@ static inline bool iri_is_plain(span iri)
 static inline bool iri_joins_plainly(span iri)
 {
     return iri_is_plain(iri) && strchr("/#:_", iri.data[iri.size - 1]);
+}
+
+/// False if there are too many.
+static inline bool prefixes_add(buffer *prefixes, span name, span iri)
+{
+    if (prefixes->size / sizeof(prefix) == QUERY_MAX_NAMES)
+        return false;
+    buffer_add(prefixes, &(prefix){name, iri, iri_joins_plainly(iri)}, sizeof(prefix));
+    return true;
+}
+
+/// The first declaration for a prefixed name, which is the one that rasqal keeps; NULL if there is
+/// none. Sets `local` either way.
+static inline const prefix *prefixes_find(const buffer *prefixes, span name, span *local)
+{
+    const char *colon = memchr(name.data, ':', name.size);
+    *local = span_from(name, (size_t)(colon + 1 - name.data));
+    name.size -= local->size;
+    const prefix *all = (const prefix *)prefixes->data;
+    for (size_t i = 0; i < prefixes->size / sizeof *all; i++)
+        if (span_equal(all[i].name, name))
+            return &all[i];
+    return NULL;
 }
 
 #endif

@@ -90,7 +90,7 @@ static bool add_name(keyer *k, span name)
         return true;
     }
     // An endpoint that speaks SPARQL 1.0 takes the IRI but not such a name for it.
-    bool is_plain = iri_joins_plainly(declared->iri) && is_ascii(local) && !has_any(local, "\\:%");
+    bool is_plain = declared->joins_plainly && is_ascii(local) && !has_any(local, "\\:%");
     normalizer_add_name(&k->n, declared->iri, local, is_plain);
     return true;
 }

@@ -76,7 +76,7 @@ static bool scan_iri(scanner *s, constant *out, span *spelling)
     const prefix *declared = is_name ? prefixes_find(&s->prefixes, s->now.text, &local) : NULL;
     *spelling =
         declared ? keep(s, declared->iri, local, out) : keep(s, s->now.text, span_of(NULL), out);
-    if (!dialect_is_sure(*spelling) || (is_name && !(declared && iri_joins_plainly(declared->iri))))
+    if (!dialect_is_sure(*spelling) || (is_name && !(declared && declared->joins_plainly)))
         out->size = 0;
     advance(s);
     return s->iris.size <= QUERY_MAX_SIZE && !dialect_is_magic(*spelling);

@@ -37,7 +37,7 @@ static bool read_iri(star_reader *r, buffer *out)
     span local = span_of(NULL), start = r->now.text;
     if (r->now.kind == TOKEN_NAME) {
         const prefix *declared = prefixes_find(&r->prefixes, r->now.text, &local);
-        if (!declared || !iri_joins_plainly(declared->iri))
+        if (!declared || !declared->joins_plainly)
             return false;
         start = declared->iri;
     }

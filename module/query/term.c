@@ -149,7 +149,8 @@ term term_read(reader *in)
         value.language = read_string(in);
         value.datatype = read_string(in);
         // raptor keeps a tag's length in a byte and copies up to the NUL.
-        if (value.language.size > UINT8_MAX || strlen(value.language.data) != value.language.size)
+        if (value.language.size &&
+            (value.language.size > UINT8_MAX || strlen(value.language.data) != value.language.size))
             in->failed = true;
     }
     return in->failed ? (term){.kind = TERM_NONE} : value;

@@ -107,12 +107,20 @@ void datafile_break_seal(datafile *file)
     datafile_unmap(file);
 }
 
+static bool path_of(const datafile *file, const char *name, char path[PATH_MAX])
+{
+    if (strlen(file->dir) + strlen(name) + 2 > PATH_MAX)
+        return false;
+    (void)stpcpy(stpcpy(stpcpy(path, file->dir), "/"), name);
+    return true;
+}
+
 /// It allocates nothing: the data is discarded when a write cannot be logged, as for lack of
 /// memory.
 static void remove_file(const datafile *file, const char *name)
 {
     char path[PATH_MAX];
-    if ((size_t)snprintf(path, sizeof path, "%s/%s", file->dir, name) < sizeof path)
+    if (path_of(file, name, path))
         (void)unlink(path);
 }
 
@@ -158,9 +166,9 @@ static rdfcache_status read_format(const datafile *file, format_mark *mark, prob
 {
     char text[64];
     *mark = FORMAT_MISSING;
-    if (faccessat(file->dir_fd, format_name, R_OK, AT_EACCESS) != 0)
-        return errno == ENOENT ? RDFCACHE_OK : system_failure(why, "read its format");
     read_start(file->dir_fd, format_name, text, sizeof text);
+    if (!*text && faccessat(file->dir_fd, format_name, R_OK, AT_EACCESS) != 0)
+        return errno == ENOENT ? RDFCACHE_OK : system_failure(why, "read its format");
     bool is_ours = span_starts_with(span_of(text), span_of(format_prefix));
     long version = is_ours ? strtol(text + strlen(format_prefix), NULL, 10) : 0;
     if (version > FORMAT_VERSION)
@@ -253,8 +261,25 @@ static rdfcache_status map(datafile *file, problem *why)
             remove_file(file, data_name);
         return FAIL(why, RDFCACHE_UNAVAILABLE, "cannot open data.mdb: %s", mdb_strerror(error));
     }
+    file->maps++;
     seal(file);
     return RDFCACHE_OK;
+}
+
+digest datafile_version(const datafile *file)
+{
+    MDB_envinfo info;
+    return file->env && mdb_env_info(file->env, &info) == 0
+               ? (digest){info.me_last_txnid, file->maps}
+               : digest_unique();
+}
+
+bool datafile_is_mapped(const datafile *file)
+{
+    char path[PATH_MAX];
+    struct stat now;
+    return file->env && path_of(file, data_name, path) && stat(path, &now) == 0 &&
+           same_file(&now, &file->sealed) && is_sealed(file, &now);
 }
 
 static bool is_ready(const datafile *file, bool to_write)

@@ -24,6 +24,7 @@ typedef struct {
     char *dir;  ///< absolute
     int dir_fd; ///< open only while the lock is held
     MDB_env *env;
+    uint64_t maps;      ///< how often a file has been mapped
     struct stat sealed; ///< the mapped file, when it was last known to be sound
     uint64_t boot;
     bool is_impatient; ///< a wait timed out, so there is no other until a write gets through
@@ -54,6 +55,12 @@ void datafile_keep_within(datafile *file, uint64_t bound);
 void datafile_break_seal(datafile *file);
 
 // These need no lock.
+
+/// Names what the mapped file holds: it changes with each commit, by any process.
+digest datafile_version(const datafile *file);
+
+/// Whether the folder's file is the mapped one, and sound. It takes one system call.
+bool datafile_is_mapped(const datafile *file);
 
 /// Deletes the data. The next lock starts afresh.
 void datafile_discard(datafile *file);

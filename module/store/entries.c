@@ -28,6 +28,11 @@ bool entries_get_answer(store_txn *txn, digest id, buffer *out)
     return record_get(txn, part_key(id, PART_ANSWER), out) && out->size >= sizeof(answer_head);
 }
 
+record_key entries_answer_key(digest id)
+{
+    return part_key(id, PART_ANSWER);
+}
+
 void entries_get_refreshes(store_txn *txn, digest id, buffer *out)
 {
     buffer_clear(out);

@@ -76,6 +76,7 @@ bool entries_get_description(store_txn *txn, digest id, buffer *bytes, descripti
 
 /// Gives an `answer_head` and then the result.
 bool entries_get_answer(store_txn *txn, digest id, buffer *out);
+record_key entries_answer_key(digest id);
 
 /// Leaves `out` empty if there are none.
 void entries_get_refreshes(store_txn *txn, digest id, buffer *out);

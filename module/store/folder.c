@@ -12,6 +12,7 @@ enum {
     /// The folder itself and its format file take a block each.
     OTHER_FILES = 2 * 4096,
     MAX_OVERFLOWS = 8,
+    HOT_ACCESSES = 4096,
 };
 
 _Static_assert(COUNTER_COUNT <= COUNT_OF(((ledger *)0)->counters),
@@ -69,7 +70,11 @@ static rdfcache_status lock(folder *f, bool to_write)
 static void begin(folder *f, store_txn *txn, unsigned flags)
 {
     MDB_env *env = f->file.env;
-    *txn = (store_txn){0};
+    digest version = datafile_version(&f->file);
+    if (!digest_equal(version, f->copied_from))
+        memo_free(&f->copies);
+    f->copied_from = version;
+    *txn = (store_txn){.copies = &f->copies};
     txn->error = mdb_txn_begin(env, NULL, flags, &txn->mdb);
     // Another process has grown the file; 0 adopts the size of its map.
     if (txn->error == MDB_MAP_RESIZED && !(txn->error = mdb_env_set_mapsize(env, 0)))
@@ -122,6 +127,28 @@ rdfcache_status folder_end(folder *f, store_txn *txn)
     return status_of(f, txn->error);
 }
 
+bool folder_is_hot(const folder *f, digest id)
+{
+    const touch *pending = table_find(&f->touches, id);
+    return pending && f->accesses + f->recent_hits - pending->last < HOT_ACCESSES;
+}
+
+void folder_remember(folder *f, record_key key, span value)
+{
+    memo_put(&f->copies, key_digest(&key), value);
+}
+
+bool folder_recall(folder *f, record_key key, buffer *out)
+{
+    span copy = memo_find(&f->copies, key_digest(&key));
+    // The version is read from the map, which is safe only if the file has not been cut short.
+    if (!copy.size || f->retry_at || !datafile_is_mapped(&f->file) ||
+        !digest_equal(datafile_version(&f->file), f->copied_from))
+        return false;
+    buffer_add_span(out, copy);
+    return !out->failed;
+}
+
 static void read_ledger(folder *f, store_txn *txn)
 {
     ledger *totals = &txn->ledger;
@@ -158,7 +185,7 @@ static void begin_write(folder *f, store_txn *txn)
     if (txn->error || info.me_mapsize == wanted)
         return;
     mdb_txn_abort(txn->mdb);
-    *txn = (store_txn){.error = mdb_env_set_mapsize(f->file.env, wanted)};
+    *txn = (store_txn){.copies = &f->copies, .error = mdb_env_set_mapsize(f->file.env, wanted)};
     if (!txn->error)
         begin(f, txn, 0);
     read_ledger(f, txn);
@@ -208,6 +235,7 @@ static void commit(folder *f, store_txn *txn)
         mdb_txn_abort(txn->mdb);
     if (txn->error || (txn->error = mdb_txn_commit(txn->mdb)))
         return;
+    f->copied_from = datafile_version(&f->file);
     f->counts[COUNT_PREFETCHES_WASTED] += txn->wasted;
     memcpy(f->written, f->counts, sizeof f->written);
     f->accesses = txn->own_accesses;
@@ -301,6 +329,7 @@ void folder_close(folder *f)
     if (f->file.env)
         (void)folder_flush(f);
     table_free(&f->touches);
+    memo_free(&f->copies);
     datafile_free(&f->file);
 }
 

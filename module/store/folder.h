@@ -31,6 +31,9 @@ typedef struct {
     uint64_t accesses;    ///< its hits and stores that the ledger's clock has counted
     uint64_t recent_hits; ///< and the hits that it has not
 
+    memo copies; ///< of records, as they are in the file's version `copied_from`
+    digest copied_from;
+
     problem why;       ///< of the last failure
     uint64_t retry_at; ///< after a failure the folder is left alone for a moment
 } folder;
@@ -47,6 +50,15 @@ rdfcache_status folder_read(folder *f, store_txn *txn);
 
 /// What was read may be used only if this returns RDFCACHE_OK.
 rdfcache_status folder_end(folder *f, store_txn *txn);
+
+/// Whether the entry has had a hit of late. Copying any other would only push out those that have.
+bool folder_is_hot(const folder *f, digest id);
+
+/// Keeps a copy of a record that the open transaction has read.
+void folder_remember(folder *f, record_key key, span value);
+
+/// Appends what a transaction would read, with no lock. False if that is not known.
+bool folder_recall(folder *f, record_key key, buffer *out);
 
 /// Makes room for `weight`, then runs `change` and commits. `change` may be NULL, and may run more
 /// than once. Returns RDFCACHE_FULL if pinned entries leave no room.

@@ -143,6 +143,7 @@ void record_put(store_txn *txn, record_key key, span value)
     record_head old;
     span chunk;
     bool replaces = get_head(txn, &key, &old, &chunk);
+    memo_drop(txn->copies, key_digest(&key));
     txn->ledger.weight += record_weight(value.size) - (replaces ? record_weight(old.size) : 0);
 
     size_t number = 0;
@@ -176,6 +177,7 @@ bool record_delete(store_txn *txn, record_key key)
     span chunk;
     if (!get_head(txn, &key, &head, &chunk))
         return false;
+    memo_drop(txn->copies, key_digest(&key));
     txn->ledger.weight -= record_weight(head.size);
     delete_chunks(txn, &key, 0, head.size);
     return !txn->error;

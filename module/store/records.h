@@ -5,7 +5,7 @@
 #ifndef RDFCACHE_STORE_RECORDS_H
 #define RDFCACHE_STORE_RECORDS_H
 
-#include "base/digest.h"
+#include "base/memo.h"
 #include "base/problem.h"
 #include "store/policy.h"
 
@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
     MDB_txn *mdb;
     MDB_dbi dbi;
+    memo *copies; ///< of records; a write drops the one that it changes
     ledger ledger;
     uint64_t own_accesses; ///< this storage's share of them, which dates its pending hits
     uint64_t wasted;       ///< prefetched answers that it has dropped unread
@@ -56,6 +57,11 @@ record_key key_with(record_key key, span bytes);
 
 /// Big-endian, so that keys sort by it.
 record_key key_with_number(record_key key, uint64_t number);
+
+static inline digest key_digest(const record_key *key)
+{
+    return digest_of((span){(const char *)key->bytes, key->size});
+}
 
 /// Appends the value to `out`. False if there is none or the transaction failed.
 bool record_get(store_txn *txn, record_key key, buffer *out);

@@ -153,11 +153,42 @@ TEST(a_kill_at_any_point_leaves_no_stale_answer_and_no_lock)
     assert_true(hit_count > (uint64_t)kills);
 }
 
+static void read_until_it_is_copied(librdf_model *model)
+{
+    assert_false(hits(model, "SELECT * { ?s :p ?o }"));
+    for (int i = 0; i < 3; i++)
+        assert_true(hits(model, "SELECT * { ?s :p ?o }"));
+}
+
+TEST(a_storages_copy_of_an_answer_goes_with_its_entry)
+{
+    librdf_model *models[] = {cached_on("trees", ""), cached_on("trees", "")};
+    for (int i = 0; i < 2; i++)
+        add_numbers(models[i], 3);
+    for (int i = 0; i < 4; i++) {
+        char *report;
+        read_until_it_is_copied(models[0]);
+        assert_int_equal(rdfcache_purge(models[i % 2],
+                                        i < 2 ? RDFCACHE_THIS_STORE : RDFCACHE_WHOLE_FOLDER,
+                                        &report),
+                         RDFCACHE_OK);
+        rdfcache_free(report);
+    }
+    read_until_it_is_copied(models[0]);
+    assert_int_equal(unlink("cache/data.mdb"), 0);
+    read_until_it_is_copied(models[0]);
+    assert_int_equal(truncate("cache/data.mdb", 0), 0);
+    read_until_it_is_copied(models[0]);
+    for (int i = 0; i < 2; i++)
+        librdf_free_model(models[i]);
+}
+
 int main(int argc, char **argv)
 {
     kills = argc > 1 ? (int)strtol(argv[1], NULL, 10) : kills;
     const struct CMUnitTest tests[] = {
         CASE(a_query_sees_every_write_that_has_returned_in_any_process),
+        CASE(a_storages_copy_of_an_answer_goes_with_its_entry),
         CASE(a_kill_at_any_point_leaves_no_stale_answer_and_no_lock),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
