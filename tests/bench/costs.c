@@ -12,6 +12,9 @@ enum {
 
 #define BSBM "http://www4.wiwiss.fu-berlin.de/bizer/bsbm/v01/vocabulary/"
 #define OFFERS "PREFIX bsbm: <" BSBM "> SELECT ?offer ?price { ?offer bsbm:price ?price } LIMIT %d"
+#define OTHER_OFFERS                                                                               \
+    "PREFIX bsbm: <" BSBM                                                                          \
+    "> SELECT ?offer ?price { ?offer bsbm:price ?price FILTER (?offer != <urn:%d>) } LIMIT 10"
 
 typedef struct {
     const char *query;
@@ -115,6 +118,30 @@ static void compare_bsbm(side *plain, side *cached, const workload *w)
     }
 }
 
+/// A storage has no copy of an answer that it has not read lately, and locks the folder.
+static void compare_first_hits(side *plain, side *cached)
+{
+    static known_answer a;
+    double ratios[ROUNDS];
+    learn(plain, text(OFFERS, 10), &a);
+    for (int pass = 0; pass < 2; pass++) {
+        for (int round = 0; round < ROUNDS; round++) {
+            double seconds[2] = {0};
+            for (int i = 0; i < RUNS; i++) {
+                a.query = text(OTHER_OFFERS, round * RUNS + i);
+                uint64_t start = clock_ns();
+                run_floor(cached, &a);
+                seconds[0] += seconds_since(start);
+                seconds[1] += time_answer(&cached->world, cached->model, a.query);
+            }
+            ratios[round] = seconds[1] / seconds[0];
+        }
+    }
+    report("10 rows, an entry's first hit over the floor", median(ratios, ROUNDS), "x", AT_MOST, 2,
+           "");
+    forget(&a);
+}
+
 void bench_floor(void)
 {
     static known_answer a;
@@ -134,6 +161,7 @@ void bench_floor(void)
         free(query);
     }
     compare_bsbm(&plain, &cached, &w);
+    compare_first_hits(&plain, &cached);
     side_close(&plain);
     side_close(&cached);
     workload_free(&w);

@@ -12,9 +12,13 @@ OWNED = re.compile(r"(/dataFrom\w+?\d+/[A-Za-z]+\d+)>")
 PRODUCT = re.compile(r"/Product(\d+)>")
 
 
-def source() -> pathlib.Path | None:
+def source(part: str) -> pathlib.Path:
+    """The data as it comes. Without it, this ends the benchmark and says so."""
     folder = pathlib.Path(os.environ.get("RDFCACHE_DATA", "/nowhere")).resolve() / "bsbm"
-    return folder if folder.is_dir() else None
+    if not folder.is_dir():
+        print(f"{part} skipped: there is no bsbm in $RDFCACHE_DATA")
+        sys.exit()
+    return folder
 
 
 def subset(lines: list[str], products: int) -> Iterator[str]:
@@ -24,7 +28,7 @@ def subset(lines: list[str], products: int) -> Iterator[str]:
         subject, _, value = line[:-2].split(" ", 2)
         links.setdefault(subject, []).append(value)
     todo = [subject for subject, values in links.items()
-            if any(int(number) <= products for number in PRODUCT.findall(subject + "".join(values)))]
+            if any(int(n) <= products for n in PRODUCT.findall(subject + "".join(values)))]
     kept = set()
     while todo:
         if (subject := todo.pop()) not in kept:
@@ -49,7 +53,8 @@ def make(bsbm: pathlib.Path, products: int, home: pathlib.Path) -> int:
                  else copies(lines, products // PRODUCTS))
     folder = home / "bsbm"
     folder.mkdir(parents=True)
-    (folder / "dataset.nt.xz").write_bytes(lzma.compress("\n".join(lines + [""]).encode(), preset=0))
+    packed = lzma.compress("\n".join(lines + [""]).encode(), preset=0)
+    (folder / "dataset.nt.xz").write_bytes(packed)
     # workload.py reads the files beside the link.
     for name in ("workload.py", "updates.nt.xz", "queries"):
         (folder / name).symlink_to(bsbm / name)

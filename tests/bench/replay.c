@@ -29,23 +29,27 @@ int main(int argc, char **argv)
     (void)side_open(&sides[0], argv[1], "plain", NULL, buffer_span(&data));
     (void)side_open(&sides[1], argv[1], "cached", "", buffer_span(&data));
 
-    double seconds[2] = {0};
+    double seconds[2] = {0}, repeated = 0;
     size_t queries = 0, repeats = 0, differences = 0;
     for (size_t i = 0; i < w.count; i++) {
         const operation *op = &w.operations[i];
+        double before = seconds[0];
         for (size_t turn = i; turn < i + 2; turn++)
             seconds[turn % 2] += time_operation(&sides[turn % 2], op, &lines[turn % 2]);
         if (!op->query)
             continue;
         queries++;
-        repeats += previous_run(&w, i) != i;
+        bool is_repeat = previous_run(&w, i) != i;
+        repeats += is_repeat;
+        repeated += is_repeat ? seconds[0] - before : 0;
         sort_lines(&lines[0]);
         sort_lines(&lines[1]);
         differences += !span_equal(buffer_span(&lines[0]), buffer_span(&lines[1]));
     }
-    printf("{\"plain\": %f, \"cached\": %f, \"queries\": %zu, \"repeats\": %zu, \"hits\": %ju, "
+    printf("{\"plain\": %f, \"cached\": %f, \"repeated\": %f, \"queries\": %zu, \"repeats\": %zu, "
+           "\"hits\": %ju, "
            "\"differences\": %zu}\n",
-           seconds[0], seconds[1], queries, repeats,
+           seconds[0], seconds[1], repeated, queries, repeats,
            (uintmax_t)count_of(&sides[1].world, sides[1].model, "hits"), differences);
     for (size_t i = 0; i < 2; i++) {
         side_close(&sides[i]);

@@ -3,23 +3,21 @@
 Usage: serve.py RDFCACHE [SECONDS]
 """
 import contextlib
-import http.client
 import json
-import lzma
 import os
 import pathlib
 import re
-import socket
 import statistics
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-import urllib.parse
-from typing import Callable, Iterator
+from typing import Callable
 
-HOST = "127.0.0.1"
+import datasets
+from loopback import HOST, Client, free_port, path_of, running, varnish
+
 LABEL = "<http://www.w3.org/2000/01/rdf-schema#label>"
 UPDATES_A_SECOND = 20
 CHECKERS = 4
@@ -33,49 +31,6 @@ function request()
   return requests[i]
 end
 """
-VCL = """vcl 4.1;
-backend rdfcache { .host = "%s"; .port = "%d"; }
-sub vcl_backend_response { set beresp.ttl = 1h; return (deliver); }
-"""
-
-
-class Client:
-    def __init__(self, port: int):
-        self.connection = http.client.HTTPConnection(HOST, port, timeout=120)
-
-    def ask(self, path: str, update: str | None = None) -> bytes:
-        self.connection.request("POST" if update else "GET", path, update,
-                                {"Content-Type": "application/sparql-update"} if update else {})
-        response = self.connection.getresponse()
-        body = response.read()
-        assert response.status < 300, (response.status, body)
-        return body
-
-
-def path_of(query: str) -> str:
-    return "/sparql?" + urllib.parse.urlencode({"query": query})
-
-
-def free_port() -> int:
-    with socket.socket() as holder:
-        holder.bind((HOST, 0))
-        return int(holder.getsockname()[1])
-
-
-@contextlib.contextmanager
-def running(words: list[str], port: int) -> Iterator[int]:
-    """Gives the id of a server, once it listens."""
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        try:
-            while True:
-                assert process.poll() is None, f"{words[0]} did not start"
-                with socket.socket() as probe:
-                    if probe.connect_ex((HOST, port)) == 0:
-                        break
-                time.sleep(0.1)
-            yield process.pid
-        finally:
-            process.terminate()
 
 
 def wrk(port: int, seconds: int) -> tuple[float, int, str]:
@@ -89,11 +44,7 @@ def wrk(port: int, seconds: int) -> tuple[float, int, str]:
 
 
 def beside_varnish(port: int, paths: list[str]) -> None:
-    front = free_port()
-    pathlib.Path("front.vcl").write_text(VCL % (HOST, port))
-    with running(["/usr/sbin/varnishd", "-F", "-j", "none", "-T", "none", "-a", f"{HOST}:{front}",
-                  "-n", os.path.abspath("varnish"), "-f", os.path.abspath("front.vcl"),
-                  "-s", "malloc,256m"], front):
+    with varnish(port, "1h") as front:
         ours, theirs = Client(port), Client(front)
         sizes = [len(body) for path in paths if (body := ours.ask(path)) == theirs.ask(path)]
         assert len(sizes) == len(paths)
@@ -159,19 +110,15 @@ def among_updates(port: int, pid: int, products: list[str], seconds: int) -> Non
 
 
 def main(command: str, seconds: str = "60") -> None:
-    data = pathlib.Path(os.environ.get("RDFCACHE_DATA", "/nowhere")).resolve() / "bsbm"
-    if not data.is_dir():
-        print("serve skipped: there is no bsbm in $RDFCACHE_DATA")
-        return
+    data = datasets.source("serve")
     command = os.path.abspath(command)
-    lines = subprocess.run([sys.executable, data / "workload.py", "--mixes", "20", "--skip", "5,9"],
-                           check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines()
+    lines = datasets.workload(data, "--mixes 20 --skip 5,9")
     paths = [path_of(line.split(" ", 1)[1]) for line in lines]
     products = sorted({re.findall(r"<[^>]*/Product\d+>", line)[0]
                        for line in lines if line.startswith("Q2 ")})
     print("serve")
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        pathlib.Path("bsbm.nt").write_bytes(lzma.decompress((data / "dataset.nt.xz").read_bytes()))
+        datasets.unpack(data, "bsbm.nt")
         pathlib.Path("script.lua").write_text(SCRIPT)
         pathlib.Path("paths").write_text("\n".join(paths))
         port = free_port()

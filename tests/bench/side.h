@@ -14,7 +14,10 @@ typedef struct {
 static inline double side_open(side *s, const char *label, const char *name, const char *extra,
                                span data)
 {
-    const backend *b = backend_named(label);
+    // As rdfproc makes it. With contexts, each write to it is a scan.
+    static const backend bdb = {"bdb", "hashes", "hash-type='bdb',dir='.'",
+                                .creating = "new='yes'"};
+    const backend *b = strcmp(label, bdb.label) == 0 ? &bdb : backend_named(label);
     world_open(&s->world);
     s->model =
         extra ? open_cached(&s->world, b, name, true, extra) : open_plain(&s->world, b, name, true);
