@@ -4,12 +4,11 @@
 #include "update/parser.h"
 
 #include "query/dialect.h"
+#include "query/vocabulary.h"
 #include "result/response.h"
 #include "update/quads.h"
 
 #include <stdlib.h>
-
-#define XSD "http://www.w3.org/2001/XMLSchema#"
 
 enum {
     BLOCK_MAX_SIZE = 1 << 30, ///< raptor and rasqal count bytes in an int

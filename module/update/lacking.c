@@ -5,11 +5,10 @@
 
 #include "query/prefixes.h"
 #include "query/term.h"
+#include "query/vocabulary.h"
 #include "update/calls.h"
 
 #include <math.h>
-
-#define XSD "http://www.w3.org/2001/XMLSchema#"
 
 enum {
     /// Operators, groups and the like in one text. rasqal recurses once for each, several times.

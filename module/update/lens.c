@@ -1,12 +1,11 @@
 #include "update/lens.h"
 
+#include "query/vocabulary.h"
 #include "result/grid.h"
 #include "update/cursor.h"
 #include "update/quads.h"
 
 #include <stdlib.h>
-
-#define XSD "http://www.w3.org/2001/XMLSchema#"
 
 // No text can spell an IRI with a space.
 #define GROUND_PREFIX "ground pattern "

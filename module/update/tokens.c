@@ -21,7 +21,8 @@ token token_next(const char **cursor)
     return t;
 }
 
-size_t escape_read(span text, uint32_t *code)
+/// The code point of the \u or \U escape that `text` starts with. Gives the escape's size, or 0.
+static size_t escape_read(span text, uint32_t *code)
 {
     size_t count = span_starts_with(text, span_of("\\u"))   ? 4
                    : span_starts_with(text, span_of("\\U")) ? 8

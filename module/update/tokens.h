@@ -11,9 +11,6 @@ token token_next(const char **cursor);
 /// Refuses, as RDFCACHE_INVALID, a bad token and one that raptor or rasqal would be harmed by.
 rdfcache_status token_check(token t, problem *why);
 
-/// The code point of the \u or \U escape that `text` starts with. Gives the escape's size, or 0.
-size_t escape_read(span text, uint32_t *code);
-
 /// The standard decodes escapes before it cuts tokens, so one for ASCII can end a string or be part
 /// of a keyword.
 bool has_ascii_escape(const char *text);

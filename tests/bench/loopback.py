@@ -3,6 +3,7 @@ import contextlib
 import http.client
 import os
 import pathlib
+import secrets
 import socket
 import subprocess
 import time
@@ -10,6 +11,9 @@ import urllib.parse
 from typing import Iterator
 
 HOST = "127.0.0.1"
+# The server takes an update that has come through a proxy only with its token.
+TOKEN = secrets.token_hex(16)
+UPDATE_HEADERS = {"Content-Type": "application/sparql-update", "Authorization": f"Bearer {TOKEN}"}
 VCL = """vcl 4.1;
 backend rdfcache { .host = "%s"; .port = "%d"; .first_byte_timeout = 10m; }
 sub vcl_backend_response { set beresp.ttl = %s; set beresp.grace = 0s; return (deliver); }
@@ -24,7 +28,7 @@ class Client:
 
     def ask(self, path: str, update: str | None = None) -> bytes:
         self.connection.request("POST" if update else "GET", path, update,
-                                {"Content-Type": "application/sparql-update"} if update else {})
+                                UPDATE_HEADERS if update else {})
         response = self.connection.getresponse()
         body = response.read()
         assert response.status < 300, (response.status, body)
@@ -47,7 +51,8 @@ def free_port() -> int:
 @contextlib.contextmanager
 def running(words: list[str], port: int) -> Iterator[int]:
     """Gives the id of a server, once it listens."""
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+                          env={**os.environ, "RDFCACHE_TOKEN": TOKEN}) as process:
         try:
             while True:
                 assert process.poll() is None, f"{words[0]} did not start"
