@@ -14,12 +14,15 @@ import tempfile
 import time
 from typing import Callable, ContextManager, Iterator
 
+import rdflib
+
 import charts
 import datasets
 from loopback import HOST, Client, free_port, path_of, running, varnish
 
-MIXES = {1: 50, 10: 10}  # for each scale
-PLAIN, OURS, OXIGRAPH = "Redland, no cache", "rdfcache", "Oxigraph, no cache"
+SCALES, MIXES = (1, 10), 15
+PLAIN, OURS, OXIGRAPH = "Our server, caching off", "rdfcache", "Oxigraph (WebAssembly)"
+EMPTIED = "Varnish, emptied at each write"
 OXIGRAPH_SERVER = str(pathlib.Path(__file__).resolve().with_name("oxigraph.js"))
 EMPTY_AT_WRITES = 'sub vcl_recv { if (req.method == "POST") { ban("obj.status != 0"); } }'
 
@@ -33,7 +36,7 @@ class Run:
 
 @contextlib.contextmanager
 def redland(command: str, is_cached: bool) -> Iterator[int]:
-    """With a rule that excludes every query, the server is plain Redland behind HTTP."""
+    """With a rule that excludes every query, the server runs each one on Redland."""
     pathlib.Path("config.ini").write_text("" if is_cached else "[exclude]\npattern = * * *\n")
     port = free_port()
     with running([command, "serve", "-D", "bsbm.nt", "--writable", "--config", "config.ini",
@@ -59,8 +62,7 @@ def systems(command: str) -> dict[str, Callable[[], ContextManager[int]]]:
     return {PLAIN: functools.partial(redland, command, False),
             "Varnish, 10 s to live": functools.partial(behind_varnish, command, "10s"),
             "Varnish, 120 s to live": functools.partial(behind_varnish, command, "120s"),
-            "Varnish, emptied at each write": functools.partial(behind_varnish, command, "1d",
-                                                                EMPTY_AT_WRITES),
+            EMPTIED: functools.partial(behind_varnish, command, "1d", EMPTY_AT_WRITES),
             OURS: functools.partial(redland, command, True),
             OXIGRAPH: oxigraph}
 
@@ -79,6 +81,8 @@ def requests_of(lines: list[str]) -> Iterator[tuple[str, str | None]]:
 
 def play(port: int, lines: list[str]) -> Run:
     client, run = Client(port), Run()
+    # A server may listen before it has loaded its data.
+    client.ask(path_of("ASK { <urn:s> <urn:p> <urn:o> }"))
     for path, update in requests_of(lines):
         start = time.perf_counter()
         body = client.ask(path, update)
@@ -89,48 +93,57 @@ def play(port: int, lines: list[str]) -> Run:
     return run
 
 
-def row_count(body: bytes) -> int | None:
-    return len(json.loads(body)["results"]["bindings"]) if body.startswith(b"{") else None
+def row_count(body: bytes) -> int:
+    return len(json.loads(body)["results"]["bindings"] if body.startswith(b"{")
+               else rdflib.Graph().parse(data=body, format="turtle"))
 
 
-def row_of(name: str, run: Run, plain: Run) -> list[str]:
+def wrong_answers(name: str, runs: dict[str, Run]) -> int:
     # Another engine spells and orders its rows in its own way, so they are only counted.
-    seen: Callable[[bytes], object] = row_count if name == OXIGRAPH else bytes
-    wrong = sum(seen(a) != seen(b) for a, b in zip(run.answers, plain.answers, strict=True))
-    return [name, f"{run.hits / len(run.answers):.0%}", str(wrong),
-            f"{plain.seconds / run.seconds:.2f}"]
+    return sum(row_count(a) != row_count(b) if name == OXIGRAPH else a != b
+               for a, b in zip(runs[name].answers, runs[PLAIN].answers, strict=True))
 
 
-def main(command: str, output: str) -> None:
+def row_of(name: str, runs: dict[str, Run]) -> list[str]:
+    run = runs[name]
+    return [name, f"{run.hits / len(run.answers):.0%}",
+            str(wrong_answers(name, runs)) + " (rows counted)" * (name == OXIGRAPH),
+            f"{runs[PLAIN].seconds / run.seconds:.2f}"]
+
+
+def main(command: str, output: str) -> int:
     bsbm = datasets.source("alternatives")
     command, output = os.path.abspath(command), os.path.abspath(output)
-    text, axes = "", charts.panels(len(MIXES))
-    for panel, (scale, mixes) in zip(axes, MIXES.items()):
+    text, wrong, axes = "", 0, charts.panels(len(SCALES))
+    for panel, scale in zip(axes, SCALES):
         with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
             data = pathlib.Path(scratch, "bsbm")
             triples = datasets.make(bsbm, scale * datasets.PRODUCTS, data.parent)
             datasets.unpack(data, "bsbm.nt")
-            lines = datasets.workload(data, f"--mixes {mixes} --update-every 1 --skip 5,9")
+            lines = datasets.workload(data, f"--mixes {MIXES} --update-every 1 --skip 5,9")
             runs = {}
             for name, start in systems(command).items():
                 with start() as port:
                     runs[name] = play(port, lines)
         plain = runs[PLAIN]
-        assert plain.hits == 0
-        text += charts.table(f"{triples:,} triples, {len(plain.answers):,} queries and {mixes} "
-                             f"updates, which take Redland {plain.seconds:.0f} s.",
+        assert plain.hits == 0 and runs[OURS].hits and any(map(row_count, plain.answers))
+        wrong += wrong_answers(OURS, runs) + wrong_answers(EMPTIED, runs)
+        text += charts.table(f"{triples:,} triples, {len(plain.answers):,} queries without Q5 "
+                             f"and Q9, and {MIXES} updates: {plain.seconds:.0f} s with no cache.",
                              ["", "Hits", "Wrong answers", "Times as fast"],
-                             (row_of(name, run, plain) for name, run in runs.items()))
+                             (row_of(name, runs) for name in runs))
         panel.bar_label(panel.barh(
             list(runs), [plain.seconds / run.seconds for run in runs.values()],
             color=["C1" if name == OURS else "C0" for name in runs]), fmt="%.1f", padding=2)
-        panel.set(title=f"{scale}× the data, {mixes} mixes", xlabel="times as fast as Redland",
-                  xscale="log")
+        panel.set(title=f"{scale}× the data", xlabel="times as fast", xscale="log")
         panel.set_xlim(left=0.5)
     axes[0].invert_yaxis()
     pathlib.Path(output, "alternatives.md").write_text(text)
     charts.save(axes, pathlib.Path(output, "alternatives.svg"))
+    if wrong:
+        print(f"{wrong} answers are wrong where none may be")
+    return int(wrong > 0)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    sys.exit(main(*sys.argv[1:]))

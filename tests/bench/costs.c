@@ -124,6 +124,7 @@ static void compare_first_hits(side *plain, side *cached)
     static known_answer a;
     double ratios[ROUNDS];
     learn(plain, text(OFFERS, 10), &a);
+    uint64_t hits = count_of(&cached->world, cached->model, "hits");
     for (int pass = 0; pass < 2; pass++) {
         for (int round = 0; round < ROUNDS; round++) {
             double seconds[2] = {0};
@@ -137,6 +138,7 @@ static void compare_first_hits(side *plain, side *cached)
             ratios[round] = seconds[1] / seconds[0];
         }
     }
+    MUST(count_of(&cached->world, cached->model, "hits") == hits + (uint64_t)ROUNDS * RUNS);
     report("10 rows, an entry's first hit over the floor", median(ratios, ROUNDS), "x", AT_MOST, 2,
            "");
     forget(&a);
@@ -168,15 +170,22 @@ void bench_floor(void)
     buffer_free(&data);
 }
 
-/// Each operation is a miss of one look-up, or one write, on a store that has entries.
-static double time_step(side *s, int number, bool writes)
+typedef struct {
+    const char *name;
+    const char *predicate; ///< of the triple that it writes, if it writes one
+    bool reads;
+    int count;
+} step;
+
+/// The query is one look-up, which no write changes.
+static double time_step(side *s, const step *kind, int number)
 {
     const char *query = text("SELECT * { <" EXAMPLE "s%d> <" EXAMPLE "p> ?o }", number);
-    const char *triple = text(":s%d :q :o", number);
+    const char *triple = kind->predicate ? text(":s%d %s :o", number, kind->predicate) : NULL;
     uint64_t start = clock_ns();
-    if (writes)
+    if (triple)
         MUST(change(&s->world, s->model, true, triple) == 0);
-    else
+    if (kind->reads)
         read_answer(&s->world, s->model, query);
     return seconds_since(start);
 }
@@ -187,6 +196,10 @@ void bench_overhead(void)
         STEPS = 5000
     };
     static const char *const labels[] = {"trees", "bdb", "sqlite"};
+    // Part of a write's cost is put off until the next query.
+    static const step steps[] = {{"the cheapest miss", NULL, true, STEPS},
+                                 {"a write and a query", ":q", true, STEPS / 10},
+                                 {"a write", ":r", false, STEPS}};
     buffer data = {0};
     for (int i = 0; i < STEPS; i++)
         buffer_printf(&data, "<" EXAMPLE "s%d> <" EXAMPLE "p> \"%d\" .\n", i, i);
@@ -194,15 +207,14 @@ void bench_overhead(void)
         side sides[2];
         (void)side_open(&sides[0], labels[b], text("plain%zu", b), NULL, buffer_span(&data));
         (void)side_open(&sides[1], labels[b], text("cached%zu", b), "", buffer_span(&data));
-        for (int writes = 0; writes < 2; writes++) {
+        for (const step *kind = steps; kind < steps + COUNT_OF(steps); kind++) {
             double seconds[2] = {0};
-            for (int i = 0; i < STEPS; i++)
+            for (int i = 0; i < kind->count; i++)
                 for (int turn = i; turn < i + 2; turn++)
-                    seconds[turn % 2] += time_step(&sides[turn % 2], i, writes);
-            report(text("%s: %s, time over plain", labels[b],
-                        writes ? "a write" : "the cheapest miss"),
-                   seconds[1] / seconds[0], "x", NO_TARGET, 0,
-                   text("%.1f us more", 1e6 * (seconds[1] - seconds[0]) / STEPS));
+                    seconds[turn % 2] += time_step(&sides[turn % 2], kind, i);
+            report(text("%s: %s, time over plain", labels[b], kind->name), seconds[1] / seconds[0],
+                   "x", NO_TARGET, 0,
+                   text("%.1f us more", 1e6 * (seconds[1] - seconds[0]) / kind->count));
         }
         MUST(count_of(&sides[1].world, sides[1].model, "misses") == STEPS);
         side_close(&sides[0]);

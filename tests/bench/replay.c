@@ -30,7 +30,7 @@ int main(int argc, char **argv)
     (void)side_open(&sides[1], argv[1], "cached", "", buffer_span(&data));
 
     double seconds[2] = {0}, repeated = 0;
-    size_t queries = 0, repeats = 0, differences = 0;
+    size_t queries = 0, repeats = 0, differences = 0, answered = 0;
     for (size_t i = 0; i < w.count; i++) {
         const operation *op = &w.operations[i];
         double before = seconds[0];
@@ -39,6 +39,8 @@ int main(int argc, char **argv)
         if (!op->query)
             continue;
         queries++;
+        MUST(!span_equal(buffer_span(&lines[0]), span_of("error\n")));
+        answered += lines[0].size > 0;
         bool is_repeat = previous_run(&w, i) != i;
         repeats += is_repeat;
         repeated += is_repeat ? seconds[0] - before : 0;
@@ -46,9 +48,9 @@ int main(int argc, char **argv)
         sort_lines(&lines[1]);
         differences += !span_equal(buffer_span(&lines[0]), buffer_span(&lines[1]));
     }
+    MUST(answered > queries / 2);
     printf("{\"plain\": %f, \"cached\": %f, \"repeated\": %f, \"queries\": %zu, \"repeats\": %zu, "
-           "\"hits\": %ju, "
-           "\"differences\": %zu}\n",
+           "\"hits\": %ju, \"differences\": %zu}\n",
            seconds[0], seconds[1], repeated, queries, repeats,
            (uintmax_t)count_of(&sides[1].world, sides[1].model, "hits"), differences);
     for (size_t i = 0; i < 2; i++) {
