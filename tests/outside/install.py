@@ -60,6 +60,11 @@ class Install(Scratch):
         flags = self.run_installed("pkg-config", "--cflags", "--libs", "rdfcache").stdout
         self.run_installed("cc", f"{examples}/page.c", *shlex.split(flags), "-o", "page")
         self.assertIn("from the cache", self.run_installed("./page").stdout)
+        # This one links only Redland, which has to find the plugin.
+        flags = self.run_installed("pkg-config", "--cflags", "--libs", "redland").stdout
+        self.run_installed("cc", f"{examples}/demo.c", *shlex.split(flags), "-o", "demo")
+        self.assertRegex(self.run_installed("./demo", "demo-cache", "books.ttl").stdout,
+                         r"the first time +miss .*\nagain +hit ")
 
         for section, page, words in MAN_PAGES:
             manual = self.run_installed("man", "--nh", section, page)
