@@ -76,7 +76,7 @@ def draw(results: Results, path: pathlib.Path) -> None:
         panel.set(title=f"{scale}× the data", xlabel="Pareto shape", yscale="log")
         panel.set_yticks((1, 2, 5, 10, 20), ("1", "2", "5", "10", "20"))
     axes[0].set_ylabel("times as fast as plain Redland")
-    axes[0].legend(frameon=False)
+    axes[-1].legend(frameon=False, loc="upper left")
     charts.save(axes, path)
 
 
