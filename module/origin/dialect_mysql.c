@@ -86,10 +86,12 @@ static rdfcache_status run(database *db, const char *sql, row_taker rows, proble
 static rdfcache_status open_connection(database *db, problem *why)
 {
     // A snapshot must not outlast its statement, whatever the server's defaults are.
+    // A restart shows in the second that the server started in, once that second is over.
     static const char greeting[] =
         "SET autocommit = 1; SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED; "
         "SHOW GLOBAL STATUS WHERE Variable_name = 'Uptime' "
-        "AND (@rdfcache_started := UNIX_TIMESTAMP() - Value)";
+        "AND (@rdfcache_started := UNIX_TIMESTAMP() - Value); "
+        "DO IF(UNIX_TIMESTAMP() = @rdfcache_started, SLEEP(1 - MICROSECOND(NOW(6)) / 1e6), 0)";
     if (!find_library())
         return FAIL(why, RDFCACHE_UNSUPPORTED, "libmariadb is missing; install libmariadb3");
     if (!(db->connection = my.mysql_init(NULL)))

@@ -742,6 +742,17 @@ class MyISAM(InnoDB):
     layout = ""
     has_transactions = False
 
+    def test_two_starts_in_one_second(self):
+        self.db.stop()
+        time.sleep(-time.time() % 1)
+        self.db.start()
+        self.writer = self.plain()
+        host = self.warm_host()
+        self.db.stop()
+        self.db.start()
+        self.writer = self.plain()
+        self.expect(host, TITLES, "miss")
+
     def test_text_that_the_table_cannot_hold(self):
         self.sql("SET GLOBAL sql_mode = ''; SET sql_mode = ''; "
                  "ALTER TABLE Literals CONVERT TO CHARACTER SET latin1")
